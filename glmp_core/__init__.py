@@ -1,0 +1,31 @@
+"""Proved global optima of generalized linear multiplicative programs."""
+
+from glmp_core.errors import (
+    FileError,
+    GlmpError,
+    ModelError,
+    OptionError,
+    PluginError,
+    UnsupportedError,
+)
+from glmp_core.modeling.expression import Expression, Variable
+from glmp_core.modeling.model import Constraint, Model
+from glmp_core.modeling.vector import Vector
+from glmp_core.result import Progress, Result, Status
+
+__all__ = [
+    "Constraint",
+    "Expression",
+    "FileError",
+    "GlmpError",
+    "Model",
+    "ModelError",
+    "OptionError",
+    "PluginError",
+    "Progress",
+    "Result",
+    "Status",
+    "UnsupportedError",
+    "Variable",
+    "Vector",
+]

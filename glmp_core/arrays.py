@@ -1,0 +1,135 @@
+"""Array aliases, and the sparse matrix that the solver passes around."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+EPSILON = float(np.finfo(np.float64).eps)
+
+
+def sum_by(groups: Ints, values: Floats, size: int) -> Floats:
+    """The sum of `values` in each of `size` groups."""
+    return np.bincount(groups, values, size).astype(np.float64, copy=False)
+
+
+def power_of_two(values: Floats) -> Floats:
+    """The nearest powers of two, which scale without rounding; 1 where there is none."""
+    usable = np.where((values > 0) & (values < np.inf), values, 1.0)
+    nearest: Floats = np.exp2(np.round(np.log2(usable)))
+    return nearest
+
+
+@dataclass(frozen=True, eq=False)
+class SparseMatrix:
+    """Triplets sorted by row, then column, with no repeats. Stored zeros are allowed.
+
+    scipy.sparse takes longer to import than a small model takes to solve, and longer to
+    construct a matrix than a node may take, so the search keeps to plain arrays.
+    """
+
+    shape: tuple[int, int]
+    rows: Ints
+    columns: Ints
+    values: Floats
+
+    @classmethod
+    def from_triplets(
+        cls, shape: tuple[int, int], rows: ArrayLike, columns: ArrayLike, values: ArrayLike
+    ) -> "SparseMatrix":
+        """Sort the triplets and add up repeated ones."""
+        return cls.with_positions(shape, rows, columns, values)[0]
+
+    @classmethod
+    def with_positions(
+        cls, shape: tuple[int, int], rows: ArrayLike, columns: ArrayLike, values: ArrayLike
+    ) -> tuple["SparseMatrix", Ints]:
+        """As `from_triplets`, and where in `values` each of the given triplets went."""
+        width = max(shape[1], 1)
+        keys = np.asarray(rows, dtype=np.intp) * width + np.asarray(columns, dtype=np.intp)
+        order = np.argsort(keys, kind="stable")
+        keys = keys[order]
+        is_first = np.ones(len(keys), dtype=bool)
+        is_first[1:] = keys[1:] != keys[:-1]
+        positions = np.empty(len(keys), dtype=np.intp)
+        positions[order] = np.cumsum(is_first) - 1
+        keys = keys[is_first]
+        summed = sum_by(positions, np.asarray(values, dtype=np.float64), len(keys))
+        return cls(shape, keys // width, keys % width, summed), positions
+
+    @classmethod
+    def from_dense(cls, matrix: ArrayLike) -> "SparseMatrix":
+        dense = np.asarray(matrix, dtype=np.float64)
+        rows, columns = np.nonzero(dense)
+        return cls((dense.shape[0], dense.shape[1]), rows, columns, dense[rows, columns])
+
+    @classmethod
+    def stacked(cls, *blocks: "SparseMatrix") -> "SparseMatrix":
+        """The blocks one below another, as wide as the widest."""
+        tops = np.cumsum([0, *(block.shape[0] for block in blocks)])
+        return cls(
+            (int(tops[-1]), max(block.shape[1] for block in blocks)),
+            np.concatenate([block.rows + top for block, top in zip(blocks, tops, strict=False)]),
+            np.concatenate([block.columns for block in blocks]),
+            np.concatenate([block.values for block in blocks]),
+        )
+
+    def with_values(self, values: Floats) -> "SparseMatrix":
+        """The same pattern with other values."""
+        return SparseMatrix(self.shape, self.rows, self.columns, values)
+
+    def without_zeros(self) -> "SparseMatrix":
+        kept = self.values != 0
+        return SparseMatrix(self.shape, self.rows[kept], self.columns[kept], self.values[kept])
+
+    @cached_property
+    def starts(self) -> Ints:
+        """Row i holds the entries `starts[i]` to `starts[i + 1]`."""
+        return np.searchsorted(self.rows, np.arange(self.shape[0] + 1))
+
+    @cached_property
+    def absolute(self) -> "SparseMatrix":
+        return self.with_values(np.abs(self.values))
+
+    def take_rows(self, chosen: Ints) -> "SparseMatrix":
+        """The chosen rows, in the given order and with repeats."""
+        first = self.starts[chosen]
+        counts = self.starts[chosen + 1] - first
+        rows = np.repeat(np.arange(len(chosen)), counts)
+        entries = np.arange(len(rows)) + (first - np.cumsum(counts) + counts)[rows]
+        shape = (len(chosen), self.shape[1])
+        return SparseMatrix(shape, rows, self.columns[entries], self.values[entries])
+
+    def times(self, vector: Floats) -> Floats:
+        """A x, for a finite x."""
+        if self._dense_copy is not None:
+            return self._dense_copy @ vector
+        return sum_by(self.rows, self.values * vector[self.columns], self.shape[0])
+
+    def transposed_times(self, vector: Floats) -> Floats:
+        """A' y, for a finite y."""
+        if self._dense_copy is not None:
+            return vector @ self._dense_copy
+        return sum_by(self.columns, self.values * vector[self.rows], self.shape[1])
+
+    def to_dense(self) -> Floats:
+        dense = np.zeros(self.shape[0] * self.shape[1])
+        dense[self.rows * self.shape[1] + self.columns] = self.values
+        return dense.reshape(self.shape)
+
+    def to_scipy(self) -> Any:
+        """A `scipy.sparse.csr_array` copy."""
+        from scipy.sparse import csr_array
+
+        return csr_array((self.values, self.columns, self.starts), shape=self.shape, copy=True)
+
+    @cached_property
+    def _dense_copy(self) -> Floats | None:
+        is_dense = self.shape[0] * self.shape[1] <= 6 * len(self.values)
+        return self.to_dense() if is_dense else None

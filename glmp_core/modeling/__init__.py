@@ -1,0 +1,1 @@
+"""Variables, expressions and the model: what the user states."""

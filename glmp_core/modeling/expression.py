@@ -1,0 +1,266 @@
+"""Scalar expressions and variables, with Python's arithmetic and comparisons."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+
+from glmp_core.errors import ModelError
+from glmp_core.modeling.printing import format_row, format_terms
+from glmp_core.modeling.terms import Terms, multiply, power, weighted_sum
+
+if TYPE_CHECKING:
+    from glmp_core.modeling.model import Model
+
+NO_TRUTH_VALUE = (
+    "a constraint has no truth value, so Python would drop half of `0 <= x <= 1`; "
+    "write `x.between(0, 1)` or add two constraints"
+)
+
+
+class Expression:
+    """A sum of products of a model's variables. Build it with + - * / and **."""
+
+    __slots__ = ("_addends", "_terms", "model")
+    __array_ufunc__ = None  # numpy then leaves `array * expression` to us
+
+    def __init__(self, model: Model | None, terms: Terms) -> None:
+        self.model = model
+        self._terms: Terms | None = terms
+        self._addends: Sequence[tuple[float, Expression]] = ()
+
+    @staticmethod
+    def weighted_sum(addends: Sequence[tuple[float, Expression]]) -> Expression:
+        """The sum is flattened only when needed, so `sum(...)` of n terms takes linear time."""
+        total = Expression.__new__(Expression)
+        total.model, total._terms, total._addends = None, None, addends
+        for _, addend in addends:
+            total.model = _common_model(total, addend)
+        return total
+
+    @property
+    def terms(self) -> Terms:
+        if self._terms is None:
+            self._terms, self._addends = weighted_sum(self._leaves()), ()
+        return self._terms
+
+    def _leaves(self) -> list[tuple[float, Terms]]:
+        """The flat addends with their total weights, visiting a shared partial sum once."""
+        children_first: list[Expression] = []
+        weights: dict[int, float] = {}
+        stack: list[tuple[Expression, bool]] = [(self, False)]
+        while stack:
+            node, is_expanded = stack.pop()
+            if is_expanded:
+                children_first.append(node)
+            elif id(node) not in weights:
+                weights[id(node)] = 0.0
+                stack.append((node, True))
+                stack.extend((addend, False) for _, addend in reversed(node._addends))
+        weights[id(self)] = 1.0
+        for node in reversed(children_first):
+            for weight, addend in node._addends:
+                weights[id(addend)] += weight * weights[id(node)]
+        return [(weights[id(node)], node._terms) for node in children_first if node._terms]
+
+    def _plus(self, own: float, weight: float, other: object) -> Any:
+        if _is_array(other):
+            return _repeated(self, other) * own + _as_vector(other) * weight
+        if not isinstance(other, Expression) and not is_number(other):
+            return NotImplemented
+        return Expression.weighted_sum(((own, self), (weight, as_expression(other))))
+
+    def __add__(self, other: object) -> Any:
+        return self._plus(1.0, 1.0, other)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: object) -> Any:
+        return self._plus(1.0, -1.0, other)
+
+    def __rsub__(self, other: object) -> Any:
+        return self._plus(-1.0, 1.0, other)
+
+    def __neg__(self) -> Expression:
+        return Expression.weighted_sum(((-1.0, self),))
+
+    def __pos__(self) -> Expression:
+        return self
+
+    def __mul__(self, other: object) -> Any:
+        if isinstance(other, Expression):
+            return Expression(_common_model(self, other), multiply(self.terms, other.terms))
+        if is_number(other):
+            return Expression.weighted_sum(((_finite(other), self),))
+        return _repeated(self, other) * other if _is_array(other) else NotImplemented
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: object) -> Any:
+        if _is_array(other):
+            return _repeated(self, other) / other
+        if not isinstance(other, Expression) and not is_number(other):
+            return NotImplemented
+        return self * _reciprocal(as_expression(other))
+
+    def __rtruediv__(self, other: object) -> Any:
+        return Expression(self.model, Terms(_reciprocal(self))) * other
+
+    def __pow__(self, exponent: object) -> Expression:
+        if not is_number(exponent) or _finite(exponent) < 0 or not _finite(exponent).is_integer():
+            raise ModelError(f"a power must be a whole number from 0 up, not {exponent!r}")
+        return Expression(self.model, power(self.terms, int(_finite(exponent))))
+
+    def between(self, lower: float, upper: float) -> Relation:
+        """The ranged constraint lower <= self <= upper."""
+        return Relation(self, side(lower, "a lower side"), side(upper, "an upper side"))
+
+    def _compare(self, other: object, at_least: bool, at_most: bool) -> Any:
+        if _is_array(other):
+            return _repeated(self, other).compare(other, at_least, at_most)
+        if isinstance(other, Expression):
+            return (self - other)._compare(0.0, at_least, at_most)
+        if not is_number(other):
+            return NotImplemented
+        limit = side(other, "a constraint's side")
+        return Relation(self, limit if at_least else -math.inf, limit if at_most else math.inf)
+
+    def __le__(self, other: object) -> Any:
+        return self._compare(other, at_least=False, at_most=True)
+
+    def __ge__(self, other: object) -> Any:
+        return self._compare(other, at_least=True, at_most=False)
+
+    def __eq__(self, other: object) -> Any:
+        return self._compare(other, at_least=True, at_most=True)
+
+    def __lt__(self, other: object) -> NoReturn:
+        raise ModelError("<, > and != cannot be constraints; use <=, >= or ==")
+
+    __gt__ = __ne__ = __lt__
+    __hash__ = object.__hash__
+
+    def __repr__(self) -> str:
+        return format_terms(self.terms, self.model.names if self.model else ())
+
+
+class Variable(Expression):
+    """One unknown of a model, made by `Model.add_variable`. Its bounds may be changed."""
+
+    __slots__ = ("_lb", "_ub", "index", "integer")
+    model: Model
+
+    def __init__(self, model: Model, index: int, lb: float, ub: float, integer: bool) -> None:
+        super().__init__(model, Terms(linear={index: 1.0}))
+        self.index = index
+        self.integer = integer
+        self.lb = lb
+        self.ub = ub
+
+    @property
+    def name(self) -> str:
+        return self.model.names[self.index]
+
+    @property
+    def lb(self) -> float:
+        return self._lb
+
+    @lb.setter
+    def lb(self, value: float) -> None:
+        self._lb = side(value, "a lower bound", forbidden=math.inf)
+
+    @property
+    def ub(self) -> float:
+        return self._ub
+
+    @ub.setter
+    def ub(self, value: float) -> None:
+        self._ub = side(value, "an upper bound", forbidden=-math.inf)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Relation:
+    """lower <= expression <= upper, as a comparison gives it, ready for `add_constraint`."""
+
+    expression: Expression
+    lower: float
+    upper: float
+
+    def __post_init__(self) -> None:
+        if self.lower == math.inf or self.upper == -math.inf:
+            raise ModelError("a constraint cannot ask for an infinite value")
+
+    def __bool__(self) -> NoReturn:
+        raise ModelError(NO_TRUTH_VALUE)
+
+    def __repr__(self) -> str:
+        return format_row(repr(self.expression), self.lower, self.upper)
+
+
+def is_number(value: object) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim == 0 and value.dtype.kind in "biuf"
+    return isinstance(value, float | int | np.bool_ | Real)
+
+
+def as_expression(value: object) -> Expression:
+    if isinstance(value, Expression):
+        return value
+    if is_number(value):
+        return Expression(None, Terms(_finite(value)))
+    raise ModelError(f"expected a number or a scalar expression, not {type(value).__name__}")
+
+
+def side(value: Any, role: str, forbidden: float | None = None) -> float:
+    """A bound or a constraint's side as a float: infinite perhaps, but never NaN."""
+    if not is_number(value):
+        raise ModelError(f"{role} must be a number, not {type(value).__name__}")
+    try:
+        number = float(value)
+    except OverflowError:
+        raise ModelError(f"{role} is too large for a float") from None
+    if math.isnan(number) or number == forbidden:
+        raise ModelError(f"{role} cannot be {'NaN' if math.isnan(number) else number}")
+    return number
+
+
+def _finite(value: object) -> float:
+    number = side(value, "a coefficient")
+    if math.isinf(number):
+        raise ModelError("a coefficient cannot be infinite")
+    return number
+
+
+def _reciprocal(divisor: Expression) -> float:
+    if divisor.terms.degree > 0:
+        raise ModelError("division is by constants only; multiply both sides by the divisor")
+    if divisor.terms.constant == 0:
+        raise ModelError("division by zero")
+    return 1.0 / divisor.terms.constant
+
+
+def _common_model(first: Expression, second: Expression) -> Model | None:
+    if first.model is None or first.model is second.model:
+        return second.model
+    if second.model is None:
+        return first.model
+    raise ModelError("an expression cannot mix the variables of two models")
+
+
+def _is_array(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _as_vector(items: Any) -> Any:
+    from glmp_core.modeling.vector import Vector  # vectors are made of expressions
+
+    return Vector(items)
+
+
+def _repeated(expression: Expression, like: Any) -> Any:
+    return _as_vector([expression] * len(like))
