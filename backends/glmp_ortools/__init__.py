@@ -1,0 +1,1 @@
+"""GLOP and PDLP as backends, and the bridges to OR-Tools models."""

@@ -1,0 +1,1 @@
+"""A reference simplex in pure Python."""

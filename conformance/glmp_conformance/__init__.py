@@ -1,0 +1,1 @@
+"""The conformance suite, the paper's examples and the random families."""

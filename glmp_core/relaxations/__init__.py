@@ -1,0 +1,1 @@
+"""Linear relaxations of a problem over a box."""
