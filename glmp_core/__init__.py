@@ -8,6 +8,7 @@ from glmp_core.errors import (
     PluginError,
     UnsupportedError,
 )
+from glmp_core.formats import read
 from glmp_core.modeling.expression import Expression, Variable
 from glmp_core.modeling.model import Constraint, Model
 from glmp_core.modeling.vector import Vector
@@ -28,4 +29,5 @@ __all__ = [
     "UnsupportedError",
     "Variable",
     "Vector",
+    "read",
 ]
