@@ -1,1 +1,5 @@
-"""A reference simplex in pure Python."""
+"""A reference simplex in plain Python, on floats or on exact fractions."""
+
+from glmp_simplex.backend import SimplexBackend
+
+__all__ = ["SimplexBackend"]
