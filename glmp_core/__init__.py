@@ -8,7 +8,7 @@ from glmp_core.errors import (
     PluginError,
     UnsupportedError,
 )
-from glmp_core.formats import read
+from glmp_core.formats import read, read_solution, write, write_solution
 from glmp_core.modeling.expression import Expression, Variable
 from glmp_core.modeling.model import Constraint, Model
 from glmp_core.modeling.vector import Vector
@@ -30,4 +30,7 @@ __all__ = [
     "Variable",
     "Vector",
     "read",
+    "read_solution",
+    "write",
+    "write_solution",
 ]

@@ -2,13 +2,21 @@
 
 from importlib import import_module
 
-from glmp_core.errors import FileError
-from glmp_core.formats.files import FilePath, extension, path_text, read_text, split_lines
+from glmp_core.errors import FileError, ModelError
+from glmp_core.formats.files import (
+    FilePath,
+    extension,
+    path_text,
+    read_text,
+    split_lines,
+    write_text,
+)
 from glmp_core.modeling.model import Model
+from glmp_core.result import Result
 
-__all__ = ["parse", "read"]
+__all__ = ["parse", "read", "read_solution", "write", "write_solution"]
 
-FORMATS = {"glmp": "glmp", "lp": "lp"}
+FORMAT_OF_EXTENSION = {"glmp": "glmp", "lp": "lp", "mps": "mps", "qps": "mps"}
 
 
 def read(path: FilePath) -> Model:
@@ -20,9 +28,41 @@ def read(path: FilePath) -> Model:
 
 def parse(text: str, format: str = "glmp") -> Model:
     """Read a model from text in memory. The format is "glmp", "lp" or "mps"."""
-    if format.lower() not in FORMATS:
+    if not isinstance(text, str):
+        raise FileError(f"the text to parse must be a string, not {type(text).__name__}")
+    if str(format).lower() not in FORMAT_OF_EXTENSION:
         raise FileError(f"unknown format {format!r}; use glmp, lp or mps")
-    return _parse(text, FORMATS[format.lower()], None)
+    return _parse(text, FORMAT_OF_EXTENSION[format.lower()], None)
+
+
+def write(model: Model, path: FilePath) -> None:
+    """Write a .glmp, .lp or .mps file, gzipped if the name ends in .gz. All or nothing."""
+    if not isinstance(model, Model):
+        raise ModelError(f"`write` takes a Model and then a path, not {type(model).__name__}")
+    name = path_text(path)
+    writer = import_module(f"{__name__}.{_format_of(name)}_writer")
+    write_text(name, writer.write_model(model))
+
+
+def read_solution(path: FilePath) -> dict[str, float]:
+    """The values by name in a .sol or JSON file. It need not name every variable."""
+    from glmp_core.formats.solutions import read_values
+
+    name = path_text(path)
+    return read_values(split_lines(read_text(name), name), name)
+
+
+def write_solution(result: Result, path: FilePath) -> None:
+    """Write a result's point as .sol text, or the whole result as .json. All or nothing."""
+    from glmp_core.formats.solutions import as_json, as_text
+
+    if not isinstance(result, Result):
+        kind = type(result).__name__
+        raise ModelError(f"`write_solution` takes a Result and then a path, not {kind}")
+    name = path_text(path)
+    if extension(name) not in ("sol", "json"):
+        raise FileError("a solution file's name must end in .sol or .json", name)
+    write_text(name, as_json(result) if extension(name) == "json" else as_text(result, name))
 
 
 def _parse(text: str, format: str, path: str | None) -> Model:
@@ -32,8 +72,8 @@ def _parse(text: str, format: str, path: str | None) -> Model:
 
 
 def _format_of(path: str) -> str:
-    if extension(path) not in FORMATS:
+    if extension(path) not in FORMAT_OF_EXTENSION:
         raise FileError(
-            "a model file's name ends in .glmp, .lp or .mps, and then perhaps .gz", path
+            "a model file's name must end in .glmp, .lp or .mps (or that and .gz)", path
         )
-    return FORMATS[extension(path)]
+    return FORMAT_OF_EXTENSION[extension(path)]

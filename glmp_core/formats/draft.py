@@ -90,3 +90,10 @@ def sides(comparison: str, value: float) -> tuple[float, float]:
 
 def size(terms: Terms) -> int:
     return len(terms.linear) + len(terms.quadratic) + len(terms.products)
+
+
+def variable_of(terms: Terms) -> int | None:
+    """The variable's index, if the terms are one variable and nothing else."""
+    if terms.degree == 1 == size(terms) and not terms.constant:
+        return next((index for index, value in terms.linear.items() if value == 1), None)
+    return None

@@ -4,8 +4,9 @@ import math
 
 from glmp_core.errors import FileError
 from glmp_core.formats.draft import Column, Draft, Sum, size
-from glmp_core.formats.glmp_syntax import RESERVED, is_plain_name, unquoted
+from glmp_core.formats.glmp_syntax import RESERVED, is_plain_name
 from glmp_core.formats.numerals import INFINITIES, shown
+from glmp_core.formats.quoting import unquoted
 from glmp_core.formats.tokens import COMPARISONS, END, LINE_BREAK, SUPERSCRIPTS, Tokens, is_numeral
 from glmp_core.modeling.terms import Terms, multiply, power
 

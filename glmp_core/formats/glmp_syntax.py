@@ -4,6 +4,7 @@ import re
 
 from glmp_core.formats.draft import MAXIMIZE_WORDS, MINIMIZE_WORDS
 from glmp_core.formats.numerals import INFINITIES, NUMERAL
+from glmp_core.formats.quoting import QUOTED, quoted
 from glmp_core.formats.tokens import SIGNS_OUTSIDE_ASCII, SUPERSCRIPTS
 
 KEYWORDS = {
@@ -26,7 +27,7 @@ TOKEN = re.compile(
             NUMERAL,
             r"[sS]\.[tT]\b\.?",
             _NAME,
-            r'"(?:[^"\\]|\\.)*+"?',
+            QUOTED,
             rf"\*\*|[<>=!]=|=[<>]|[{SUPERSCRIPTS}]+|#.*|\S",
         ]
     )
@@ -44,20 +45,3 @@ def spelled(name: str) -> str:
     if is_plain_name(name) and name.isprintable() and name.lower() not in RESERVED:
         return name
     return quoted(name)
-
-
-def quoted(name: str) -> str:
-    """The name as a JSON string on one line, escaped only if some of it cannot be seen."""
-    import json
-
-    return json.dumps(name, ensure_ascii=not name.isprintable())
-
-
-def unquoted(word: str) -> str:
-    """The name that a quoted word stands for. The ValueError names the cause."""
-    import json
-
-    try:
-        return str(json.loads(word, strict=False))
-    except ValueError:
-        raise ValueError('a quoted name needs its closing ", and \\\\ for a backslash') from None

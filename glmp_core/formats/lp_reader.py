@@ -1,64 +1,23 @@
 """Reads CPLEX LP files, in the dialects of CPLEX, Gurobi, SCIP, HiGHS, Pyomo and PuLP."""
 
 import math
-from typing import NamedTuple
 
 from glmp_core.errors import FileError, ModelError
 from glmp_core.formats.draft import Column, Draft, Sum
-from glmp_core.formats.lp_syntax import (
-    FIRST_WORDS,
-    HEADINGS,
-    LP_SPELLINGS,
-    REFUSED_HEADINGS,
-    TOKEN,
-    is_name,
-)
+from glmp_core.formats.lp_syntax import LP_SPELLINGS, TOKEN, Section, is_name, sections
+from glmp_core.formats.notes import read_notes
 from glmp_core.formats.numerals import INFINITIES, shown
-from glmp_core.formats.tokens import COMPARISONS, END, MIRRORED, Tokens, is_numeral
+from glmp_core.formats.tokens import COMPARISONS, MIRRORED, Tokens, is_numeral
 from glmp_core.modeling.model import Constraint, Model
 
 SIGNS = ("+", "-")
 AFTER_CONSTANT = {*SIGNS, *COMPARISONS}
 
 
-class _Heading(NamedTuple):
-    section: str
-    start: int
-    stop: int
-
-
 def read_model(lines: list[str], path: str | None) -> Model:
     tokens = Tokens(lines, path, TOKEN, LP_SPELLINGS, comment="\\", line_breaks=False)
-    return _Reader(tokens, 1e20).read().to_model()
-
-
-def _headings(tokens: Tokens) -> list[_Heading]:
-    """A keyword opens a section only at the start of a line, and if it is not used as a name."""
-    words, found = tokens.words, list[_Heading]()
-    for start, line_end in zip(
-        tokens.line_starts, [*tokens.line_starts[1:], words.index(END)], strict=True
-    ):
-        if start == line_end or words[start].lower() not in FIRST_WORDS:
-            continue
-        for stop in range(min(start + 3, line_end), start, -1):
-            if section := HEADINGS.get(" ".join(words[start:stop]).lower()):
-                following = words[stop].lower() if stop < line_end else END
-                if _opens_section(section, following, stop - start, found):
-                    found.append(_Heading(section, start, stop + (following == ":")))
-                break
-    return found
-
-
-def _opens_section(section: str, following: str, length: int, earlier: list[_Heading]) -> bool:
-    if following == END or length > 1:
-        return True
-    if section in ("minimize", "maximize"):
-        return not earlier
-    if following in SIGNS:  # `st -x + y <= 1`, unless the constraints have already begun
-        return section == "constraints" and len(earlier) <= 1
-    if following == ":":
-        return section == "constraints" and len(earlier) <= 1
-    return following not in ("*", "^", "²", "]", "free", *COMPARISONS)
+    notes = read_notes(lines, "\\", path)
+    return notes.restore(_Reader(tokens, notes.infinity).read()).to_model()
 
 
 class _Reader:
@@ -70,46 +29,29 @@ class _Reader:
 
     def read(self) -> Draft:
         tokens = self._tokens
-        headings = _headings(tokens)
-        if not headings or headings[0].start > 0:
-            raise tokens.expected("Minimize, Maximize or Subject To")
-        if headings[-1].section != "end" and all(h.section != "end" for h in headings):
-            raise tokens.error("the file is cut short: it has no End", len(tokens.words))
-        for heading, following in zip(headings, [*headings[1:], None], strict=True):
-            self._check_place(heading, is_first=heading is headings[0])
-            tokens.position = heading.stop
-            self._stop = following.start if following else tokens.words.index(END)
-            self._section(heading)
+        for section in sections(tokens):
+            self._refuse_if_variable(section)
+            self._draft.maximizing |= section.kind == "maximize"
+            tokens.position, self._stop = section.start, section.stop
+            while self._has_more():
+                start = tokens.position
+                try:
+                    self._statement(section.kind)
+                except ModelError as error:
+                    raise tokens.error(str(error), start) from None
+            if tokens.position > self._stop:
+                raise tokens.error("the statement before this section is unfinished", self._stop)
         for column in self._binaries:
             column.restrict(0.0, 1.0)
         return self._draft
 
-    def _check_place(self, heading: _Heading, is_first: bool) -> None:
-        tokens = self._tokens
-        word = tokens.words[heading.start]
-        is_one_word = heading.stop == heading.start + 1
-        if is_one_word and word in self._draft.index_of and tokens.place(heading.start)[1] > 1:
+    def _refuse_if_variable(self, section: Section) -> None:
+        """In a list of integer variables, an indented `bin` could be either."""
+        tokens, word = self._tokens, self._tokens.words[section.heading]
+        is_one_word = section.start == section.heading + 1
+        if is_one_word and word in self._draft.index_of and tokens.place(section.heading)[1] > 1:
             cause = f"{word} could be the variable or a section's keyword; rename the variable"
-            raise tokens.error(cause, heading.start)
-        if heading.section in ("minimize", "maximize") and not is_first:
-            raise tokens.error("a file has one objective, and it comes first", heading.start)
-
-    def _section(self, heading: _Heading) -> None:
-        tokens, section = self._tokens, heading.section
-        if section == "end" and tokens.peek() != END:
-            raise tokens.expected("nothing after End")
-        if section in REFUSED_HEADINGS.values() and self._has_more():
-            tokens.position = heading.start
-            raise tokens.unsupported(section)
-        self._draft.maximizing |= section == "maximize"
-        while self._has_more():
-            start = tokens.position
-            try:
-                self._statement(section)
-            except ModelError as error:
-                raise tokens.error(str(error), start) from None
-            if tokens.position > self._stop:
-                raise tokens.error("the statement before this section is unfinished", self._stop)
+            raise tokens.error(cause, section.heading)
 
     def _has_more(self) -> bool:
         return self._tokens.position < self._stop
@@ -140,7 +82,7 @@ class _Reader:
         tokens = self._tokens
         if tokens.peek(1) != ":":
             return None
-        if not is_name(tokens.peek()):
+        if not is_name(tokens.peek()):  # a number will do, as HiGHS writes them
             raise tokens.expected("a name")
         tokens.position += 2
         if tokens.peek().upper() in ("S1", "S2") and tokens.peek(1) == tokens.peek(2) == ":":
@@ -157,7 +99,7 @@ class _Reader:
         lower, upper = self._sides(leading)
         lower = -math.inf if lower is None else lower
         upper = math.inf if upper is None else upper
-        if tokens.peek() == "->" or (tokens.peek() == "<=" and tokens.peek(1) == "->"):
+        if "->" in (tokens.peek(), tokens.peek(1)):
             raise tokens.unsupported("indicator constraints")
         if self._has_more() and tokens.peek(1) != ":" and not tokens.starts_line():
             raise tokens.error("a constraint ends in one number; move other terms to its left")
@@ -226,7 +168,7 @@ class _Reader:
         tokens, total = self._tokens, Sum()
         if not self._has_more() or tokens.peek() in COMPARISONS:
             return total
-        words, index_of, linear = tokens.words, self._draft.index_of, total.linear
+        words = tokens.words
         while True:
             value = tokens.take_sign()
             has_number = is_numeral(words[tokens.position])
@@ -240,12 +182,7 @@ class _Reader:
             else:
                 if has_number and word == "*":
                     tokens.take()
-                index = index_of.get(word)
-                if index is None:
-                    index = self._variable()
-                else:
-                    tokens.position += 1
-                linear[index] = linear.get(index, 0.0) + value
+                total.add_linear(self._variable(), value)
             if words[tokens.position] not in SIGNS:
                 return total
 
@@ -272,7 +209,8 @@ class _Reader:
             value *= tokens.take_number()
             tokens.accept("*")
         first = self._variable()
-        if tokens.accept("*"):
+        # SCIP has written products with no sign between the two variables.
+        if tokens.accept("*") or is_name(tokens.peek()):
             return first, self._variable(), value
         if tokens.accept("^"):
             self._take_two()
@@ -281,12 +219,14 @@ class _Reader:
         return first, first, value
 
     def _take_two(self) -> None:
-        if self._tokens.peek().rstrip("0") not in ("2", "2.") or self._tokens.take_number() != 2:
+        whole, _, fraction = self._tokens.peek().partition(".")
+        if whole != "2" or fraction.strip("0"):
             raise self._tokens.expected("2")
+        self._tokens.take()
 
     def _variable(self) -> int:
         tokens = self._tokens
-        word = tokens.peek()
+        word = tokens.words[tokens.position]
         index = self._draft.index_of.get(word)
         if index is None:
             if word.lower() in ("nan", *INFINITIES):
@@ -296,7 +236,7 @@ class _Reader:
             if word.count("(") != word.count(")"):
                 raise tokens.error("the LP format has no parentheses; the .glmp format does")
             index = self._draft.add_column(Column(word, lower=0.0))
-        tokens.take()
+        tokens.position += 1
         return index
 
     def _unfinished(self, what: str) -> FileError:

@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
+from itertools import pairwise
+from typing import NamedTuple
 
 from glmp_core.formats.draft import MAXIMIZE_WORDS, MINIMIZE_WORDS
 from glmp_core.formats.numerals import INFINITIES, NUMERAL
-from glmp_core.formats.tokens import SIGNS_OUTSIDE_ASCII, SPELLINGS
+from glmp_core.formats.tokens import COMPARISONS, END, SIGNS_OUTSIDE_ASCII, SPELLINGS, Tokens
 
 _LETTER = rf"[^-+*^<>=:\[\]\\\s{SIGNS_OUTSIDE_ASCII}]"
 # Gurobi writes indices in brackets, where a quadratic part would have a space or a sign first.
@@ -46,6 +48,60 @@ HEADINGS = {
 }
 FIRST_WORDS = {heading.split()[0] for heading in HEADINGS}
 RESERVED = {*FIRST_WORDS, *INFINITIES, "free", "nan"}
+
+
+class Section(NamedTuple):
+    """Positions among the tokens: of the heading, of what follows it, and of the next heading."""
+
+    kind: str
+    heading: int
+    start: int
+    stop: int
+
+
+def sections(tokens: Tokens) -> list[Section]:
+    """The file's sections, once it is known to be whole and to hold only what we support."""
+    headings = _headings(tokens)
+    if not headings or headings[0][1] > 0:
+        raise tokens.expected("Minimize, Maximize or Subject To")
+    if all(kind != "end" for kind, _, _ in headings):
+        raise tokens.error("the file is cut short: it has no End", tokens.count)
+    stops = [*(position for _, position, _ in headings[1:]), tokens.count]
+    found = [Section(*heading, stop) for heading, stop in zip(headings, stops, strict=True)]
+    for kind, heading, start, stop in found:
+        tokens.position = heading
+        if kind in ("minimize", "maximize") and heading > 0:
+            raise tokens.error("a file has one objective, and it comes first")
+        if kind in REFUSED_HEADINGS.values() and start < stop:
+            raise tokens.unsupported(kind)
+        if kind == "end" and start < tokens.count:
+            raise tokens.error("the file goes on after End", start)
+    return found
+
+
+def _headings(tokens: Tokens) -> list[tuple[str, int, int]]:
+    """A keyword opens a section only at the start of a line, and if it is not used as a name."""
+    words, found = tokens.words, list[tuple[str, int, int]]()
+    for start, line_end in pairwise([*tokens.line_starts, tokens.count]):
+        if start == line_end or words[start].lower() not in FIRST_WORDS:
+            continue
+        for stop in range(min(start + 3, line_end), start, -1):
+            if kind := HEADINGS.get(" ".join(words[start:stop]).lower()):
+                following = words[stop].lower() if stop < line_end else END
+                if stop > start + 1 or _opens_section(kind, following, len(found)):
+                    found.append((kind, start, stop + (following == ":")))
+                break
+    return found
+
+
+def _opens_section(kind: str, following: str, earlier_sections: int) -> bool:
+    if following == END:
+        return True
+    if kind in ("minimize", "maximize"):
+        return earlier_sections == 0
+    if following in ("+", "-", ":"):  # `st -x + y <= 1`, unless the constraints have begun
+        return kind == "constraints" and earlier_sections <= 1
+    return following not in ("*", "^", "²", "]", "free", *COMPARISONS)
 
 
 def is_name(word: str) -> bool:

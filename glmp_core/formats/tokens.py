@@ -53,7 +53,7 @@ class Tokens:
             self.words += map(usual.setdefault, found, found)
             if line_breaks:
                 self.words.append(LINE_BREAK)
-        self._end = len(self.words)
+        self.count = len(self.words)
         self.words += [END] * 4  # looking ahead then needs no test of the length
 
     def peek(self, ahead: int = 0) -> str:
@@ -77,8 +77,10 @@ class Tokens:
         return sign
 
     def take_number(self, *, may_be_infinite: bool = False) -> float:
+        word = self.words[self.position]
+        self.position += 1
         try:
-            return read_number(self.take(), may_be_infinite=may_be_infinite)
+            return read_number(word, may_be_infinite=may_be_infinite)
         except ValueError as error:
             raise self.error(str(error), self.position - 1) from None
 
@@ -100,8 +102,8 @@ class Tokens:
     def place(self, position: int | None = None) -> tuple[int, int]:
         """The line and column of a token, counted from 1."""
         position = self.position if position is None else position
-        if position >= self._end:
-            position = max(self._end - 1, 0)
+        if position >= self.count:
+            position = max(self.count - 1, 0)
             line = self._line_of(position)
             return line, len(self._lines[line - 1]) + 1
         line = self._line_of(position)

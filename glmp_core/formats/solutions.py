@@ -1,0 +1,112 @@
+"""Solution files: `name value` text as Gurobi, SCIP and HiGHS write it, and our JSON."""
+
+import json
+import math
+import re
+from collections.abc import Iterable
+from itertools import islice
+
+from glmp_core.errors import FileError
+from glmp_core.formats.numerals import read_number, shown, write_number
+from glmp_core.formats.quoting import QUOTED, quoted, unquoted
+from glmp_core.result import Result
+
+NO_POINT = "the file holds no point"
+
+_REMARK = re.compile(r"#|=obj=\s|(solution status|objective value)\s*:", re.IGNORECASE)
+# HiGHS's count of the values that follow; negative if each is followed by its column's index.
+_COUNT = re.compile(r"#\s*Columns\s+(-?)([0-9]{1,12})", re.IGNORECASE)
+_QUOTED_NAME = re.compile(QUOTED)
+_SCIP_COST = re.compile(r"\(obj:[^()]*\)$")
+
+
+def as_json(result: Result) -> str:
+    return json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n"
+
+
+def as_text(result: Result, path: str) -> str:
+    if result.objective is None:
+        raise FileError(f"there is no point to write: the status is {result.status}", path)
+    lines = [
+        f"# Status = {result.status}",
+        f"# Objective value = {write_number(result.objective)}",
+        f"# Columns {len(result.values)}",  # shows whether the file is whole
+        *(f"{_spelled(name)} {write_number(value)}" for name, value in result.values.items()),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _spelled(name: str) -> str:
+    is_plain = name.isprintable() and " " not in name and name[0] not in '"{'
+    return name if is_plain and not _REMARK.match(name + " ") else quoted(name)
+
+
+def read_values(lines: list[str], path: str) -> dict[str, float]:
+    numbered = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
+    if not numbered:
+        raise FileError(NO_POINT, path)
+    if numbered[0][1].lstrip()[0] == "{":
+        return _from_json("\n".join(lines), path)
+    for place, (_, line) in enumerate(numbered):
+        if count := _COUNT.fullmatch(line.strip()):
+            values = _from_text(islice(numbered, place + 1, None), path, count)
+            if len(values) != int(count[2]):
+                cause = f"the file is cut short or edited: it promises {count[2]} values"
+                raise FileError(f"{cause} and holds {len(values)}", path, len(lines))
+            return values
+    if numbered[0][1].strip().lower() == "model status":
+        raise FileError(NO_POINT, path)
+    return _from_text(numbered, path, None)
+
+
+def _from_text(
+    numbered: Iterable[tuple[int, str]], path: str, count: re.Match[str] | None
+) -> dict[str, float]:
+    values: dict[str, float] = {}
+    for number, line in numbered:
+        text = line.strip()
+        if count and re.match(r"#\s*(Rows|Dual|Basis)\b", text, re.IGNORECASE):
+            break
+        if text.lower() in ("no solution available", "=infeas="):
+            raise FileError(NO_POINT, path, number)
+        if _REMARK.match(text):
+            continue
+        try:
+            name, numeral = _split(text, has_index=bool(count and count[1]))
+            if name in values:
+                raise ValueError(f"a second value for {shown(name)}")
+        except ValueError as error:
+            raise FileError(str(error), path, number, line.find(text) + 1) from None
+        try:
+            values[name] = read_number(numeral)
+        except ValueError as error:
+            raise FileError(str(error), path, number, line.rfind(numeral) + 1) from None
+    return values
+
+
+def _split(text: str, has_index: bool) -> tuple[str, str]:
+    """The name and the numeral on a line."""
+    if match := _QUOTED_NAME.match(text):
+        name, fields = unquoted(match[0]), text[match.end() :].split()
+    else:
+        name, *fields = _SCIP_COST.sub("", text).split() or [""]
+    if len(fields) != 1 + has_index:
+        raise ValueError('expected a name and a number; put a name with spaces in "quotes"')
+    return name, fields[0]
+
+
+def _from_json(text: str, path: str) -> dict[str, float]:
+    try:
+        data = json.loads(text, parse_int=float)
+    except json.JSONDecodeError as error:
+        raise FileError(f"not valid JSON: {error.msg}", path, error.lineno, error.colno) from None
+    except RecursionError:
+        raise FileError("the JSON is nested too deeply", path) from None
+    is_result = isinstance(data.get("values"), dict)
+    if is_result and not data["values"] and data.get("objective") is None:
+        raise FileError(NO_POINT, path)
+    values: dict[str, float] = data["values"] if is_result else data
+    for name, value in values.items():
+        if not isinstance(value, float) or not math.isfinite(value):
+            raise FileError(f"the value of {shown(name)} is not a finite number", path)
+    return values
