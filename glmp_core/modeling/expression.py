@@ -17,9 +17,11 @@ from glmp_core.modeling.terms import Terms, multiply, power, weighted_sum
 if TYPE_CHECKING:
     from glmp_core.modeling.model import Model
 
+NO_STRICT_COMPARISON = "<, > and != cannot be constraints; use <=, >= or =="
 NO_TRUTH_VALUE = (
     "a constraint has no truth value, so Python would drop half of `0 <= x <= 1`; "
-    "write `x.between(0, 1)` or add two constraints"
+    "write `x.between(0, 1)` or add two constraints; "
+    "to compare a numpy array of expressions, make it a `Vector` first"
 )
 
 
@@ -37,6 +39,9 @@ class Expression:
     @staticmethod
     def weighted_sum(addends: Sequence[tuple[float, Expression]]) -> Expression:
         """The sum is flattened only when needed, so `sum(...)` of n terms takes linear time."""
+        if len(addends) == 1 == len(addends[0][1]._addends):  # a multiple of a multiple
+            inner_weight, inner = addends[0][1]._addends[0]
+            addends = ((addends[0][0] * inner_weight, inner),)
         total = Expression.__new__(Expression)
         total.model, total._terms, total._addends = None, None, addends
         for _, addend in addends:
@@ -46,8 +51,19 @@ class Expression:
     @property
     def terms(self) -> Terms:
         if self._terms is None:
-            self._terms, self._addends = weighted_sum(self._leaves()), ()
+            self._terms = weighted_sum(self._leaves())
+            if len(self._addends) != 1:  # a multiple remembers of what, for `_unscaled`
+                self._addends = ()
         return self._terms
+
+    def _unscaled(self) -> tuple[float, Terms]:
+        """Multiples of one sum share it as a factor, or n of them would copy it n times."""
+        scale, node = self._addends[0] if len(self._addends) == 1 else (1.0, self)
+        return scale, node.terms
+
+    @property
+    def _pending(self) -> Sequence[tuple[float, Expression]]:
+        return self._addends if self._terms is None else ()
 
     def _leaves(self) -> list[tuple[float, Terms]]:
         """The flat addends with their total weights, visiting a shared partial sum once."""
@@ -61,10 +77,10 @@ class Expression:
             elif id(node) not in weights:
                 weights[id(node)] = 0.0
                 stack.append((node, True))
-                stack.extend((addend, False) for _, addend in reversed(node._addends))
+                stack.extend((addend, False) for _, addend in reversed(node._pending))
         weights[id(self)] = 1.0
         for node in reversed(children_first):
-            for weight, addend in node._addends:
+            for weight, addend in node._pending:
                 weights[id(addend)] += weight * weights[id(node)]
         return [(weights[id(node)], node._terms) for node in children_first if node._terms]
 
@@ -94,7 +110,9 @@ class Expression:
 
     def __mul__(self, other: object) -> Any:
         if isinstance(other, Expression):
-            return Expression(_common_model(self, other), multiply(self.terms, other.terms))
+            (a, left), (b, right) = self._unscaled(), other._unscaled()
+            product = Expression(_common_model(self, other), multiply(left, right))
+            return product if a * b == 1 else product * (a * b)
         if is_number(other):
             return Expression.weighted_sum(((_finite(other), self),))
         return _repeated(self, other) * other if _is_array(other) else NotImplemented
@@ -115,6 +133,9 @@ class Expression:
         if not is_number(exponent) or _finite(exponent) < 0 or not _finite(exponent).is_integer():
             raise ModelError(f"a power must be a whole number from 0 up, not {exponent!r}")
         return Expression(self.model, power(self.terms, int(_finite(exponent))))
+
+    def __rpow__(self, base: object) -> NoReturn:
+        raise ModelError("an exponent must be a number, not an expression")
 
     def between(self, lower: float, upper: float) -> Relation:
         """The ranged constraint lower <= self <= upper."""
@@ -140,7 +161,7 @@ class Expression:
         return self._compare(other, at_least=True, at_most=True)
 
     def __lt__(self, other: object) -> NoReturn:
-        raise ModelError("<, > and != cannot be constraints; use <=, >= or ==")
+        raise ModelError(NO_STRICT_COMPARISON)
 
     __gt__ = __ne__ = __lt__
     __hash__ = object.__hash__

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from glmp_core.errors import ModelError
-from glmp_core.modeling.expression import Expression, Relation, Variable, as_expression
+from glmp_core.modeling.expression import Expression, Relation, Variable, as_expression, is_number
 from glmp_core.modeling.printing import counted, format_row, format_terms, shortened
 from glmp_core.modeling.terms import Terms
-from glmp_core.modeling.vector import Vector
+from glmp_core.modeling.vector import Relations, Vector
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -89,7 +90,7 @@ class Model:
     ) -> Vector:
         """Add a vector, named `name[0]`, `name[1]`, ... Each argument may be an array."""
         _check_name(name)
-        if not isinstance(count, int | np.integer) or count < 0:
+        if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 0:
             raise ModelError(f"the count of variables must be a whole number, not {count!r}")
         names = [None if name is None else f"{name}[{i}]" for i in range(count)]
         lbs, ubs = _broadcast(lb, count, "lb"), _broadcast(ub, count, "ub")
@@ -105,7 +106,7 @@ class Model:
                 index,
                 -math.inf if lb is None else lb,
                 math.inf if ub is None else ub,
-                bool(integer),
+                _as_flag(integer),
             )
             for index, (lb, ub, integer) in enumerate(
                 zip(lbs, ubs, integers, strict=True), len(self._variables)
@@ -142,12 +143,13 @@ class Model:
     ) -> Constraint | list[Constraint]:
         """Add a comparison such as `x * y >= 1`, `A @ x <= b` or `(x + y).between(0, 1)`."""
         _check_name(name)
-        if not isinstance(relation, Iterable):
+        if not np.iterable(relation):
             self._constraints.append(self._as_constraint(relation, name))
             return self._constraints[-1]
+        groups = (entry if isinstance(entry, Relations) else [entry] for entry in relation)
         added = [
             self._as_constraint(entry, None if name is None else f"{name}[{i}]")
-            for i, entry in enumerate(relation)
+            for i, entry in enumerate(chain.from_iterable(groups))
         ]
         self._constraints += added
         return added
@@ -213,6 +215,12 @@ class Model:
 def _check_name(name: object) -> None:
     if name is not None and (not isinstance(name, str) or not name):
         raise ModelError(f"a name must be a non-empty string, not {name!r}")
+
+
+def _as_flag(value: object) -> bool:
+    if not is_number(value) or value not in (0, 1):
+        raise ModelError(f"`integer` must be True or False, not {value!r}")
+    return bool(value)
 
 
 def _broadcast(values: Any, count: int, role: str) -> list[Any]:

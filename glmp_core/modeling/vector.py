@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NoReturn, overload
@@ -11,6 +12,7 @@ import numpy as np
 from glmp_core.arrays import SparseMatrix
 from glmp_core.errors import ModelError
 from glmp_core.modeling.expression import (
+    NO_STRICT_COMPARISON,
     NO_TRUTH_VALUE,
     Expression,
     Relation,
@@ -47,6 +49,11 @@ class Vector:
     def shape(self) -> tuple[int]:
         return (len(self),)
 
+    @property
+    def T(self) -> Vector:
+        """Itself, as in numpy, so that `x.T @ Q @ x` works."""
+        return self
+
     @overload
     def __getitem__(self, key: int) -> Expression: ...
     @overload
@@ -54,8 +61,8 @@ class Vector:
     def __getitem__(self, key: Any) -> Expression | Vector:
         if isinstance(key, slice):
             return Vector(self._entries[key])
-        if isinstance(key, int | np.integer):
-            return self._entries[key]
+        if is_number(key):
+            return self._entries[operator.index(key)]
         return Vector(self._entries[index] for index in np.arange(len(self))[key])
 
     def __array__(self, dtype: object = None, copy: object = None) -> np.ndarray[Any, Any]:
@@ -67,6 +74,8 @@ class Vector:
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
         if function is np.sum and len(args) == 1 and not kwargs:
             return self.sum()
+        if function is np.prod and len(args) == 1 and not kwargs:
+            return math.prod(self, start=as_expression(1.0))
         if function is np.dot and not kwargs:
             return args[0] @ args[1]
         if function in (np.concatenate, np.hstack):
@@ -80,6 +89,10 @@ class Vector:
         """The operand as one item for each entry."""
         if isinstance(other, Expression) or is_number(other):
             return [other] * len(self)
+        if hasattr(other, "toarray"):
+            if other.ndim != 1:
+                raise ModelError("a sparse matrix and a vector are multiplied with @")
+            other = other.toarray()
         if isinstance(other, Vector | list | tuple):
             shape: tuple[int, ...] = (len(other),)
         elif isinstance(other, np.ndarray):
@@ -129,6 +142,9 @@ class Vector:
             return self._left_multiplied(_as_matrix(other, transposed=True))
         if isinstance(other, Expression) or is_number(other):
             raise ModelError("@ needs a vector or a matrix; use * for a scalar")
+        if hasattr(other, "tocoo") and other.shape == self.shape:  # one row of a sparse array
+            row = other.tocoo()
+            return Vector(self._entries[index] for index in row.coords[0]) @ row.data
         return (self * other).sum()
 
     def __rmatmul__(self, other: Any) -> Any:
@@ -173,7 +189,7 @@ class Vector:
         return self.compare(other, at_least=True, at_most=True)
 
     def __lt__(self, other: object) -> NoReturn:
-        raise ModelError("<, > and != cannot be constraints; use <=, >= or ==")
+        raise ModelError(NO_STRICT_COMPARISON)
 
     __gt__ = __ne__ = __lt__
     __hash__ = object.__hash__
