@@ -50,6 +50,7 @@ class Size:
     ) -> Heat:
         """The heat for this size. None stands for the size's own default."""
         groups: tuple[str, ...]
+        usual_forms: tuple[str, ...]
         if self.large:  # expanded, these have 0.5 to 2 million terms
             groups, usual_forms, usual_limit = ("large",), FORMS[:1], 20.0
         elif self.family == "example12":

@@ -14,6 +14,7 @@ from itertools import chain
 from pathlib import Path
 from queue import SimpleQueue
 
+from benchmarks.arguments import at_least, seconds
 from benchmarks.index import Entry, read_index
 from benchmarks.measuring import GRACE_SECONDS
 from benchmarks.outcome import Outcome, fault
@@ -63,14 +64,12 @@ def judge(entry: Entry, outcome: Outcome) -> tuple[str, str]:
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.instances", description=__doc__)
     parser.add_argument("folders", nargs="+", type=read_index, metavar="FOLDER")
-    parser.add_argument("--time-limit", type=float, default=10.0, help="seconds for each file")
+    parser.add_argument("--time-limit", type=seconds, default=10.0, help="seconds for each file")
     parser.add_argument(
         "--only", action="append", metavar="PATTERN", help="part of a name, or a glob; repeatable"
     )
-    parser.add_argument("--jobs", type=int, default=1, help="files solved at a time")
+    parser.add_argument("--jobs", type=at_least(1), default=1, help="files solved at a time")
     options = parser.parse_args(argv)
-    if options.jobs < 1 or not options.time_limit > 0:
-        parser.error("--jobs and --time-limit must be positive")
     entries = [
         entry
         for entry in chain.from_iterable(options.folders)
