@@ -17,13 +17,14 @@ from glmp_core.result import Result
 __all__ = ["parse", "read", "read_solution", "write", "write_solution"]
 
 FORMAT_OF_EXTENSION = {"glmp": "glmp", "lp": "lp", "mps": "mps", "qps": "mps"}
+COMMENT_BESIDE_ARITHMETIC = {"glmp": "#", "lp": "\\"}
 
 
 def read(path: FilePath) -> Model:
     """Read a .glmp, .lp or .mps file, gzipped or not."""
     name = path_text(path)
     format = _format_of(name)
-    return _parse(read_text(name), format, name)
+    return _parse(read_text(name, COMMENT_BESIDE_ARITHMETIC.get(format)), format, name)
 
 
 def parse(text: str, format: str = "glmp") -> Model:

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 from contextlib import suppress
 from io import BufferedIOBase
@@ -21,7 +22,18 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"7z\xbc\xaf": "7z"}
+OTHER_ARCHIVES = {
+    b"PK\x03\x04": "zip",
+    b"\xfd7zXZ": "xz",
+    b"7z\xbc\xaf": "7z",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    **{b"BZh%d1AY&SY" % level: "bzip2" for level in range(1, 10)},
+}
+
+# Cyrillic and Greek code pages have letters at × and ÷, and Central European ones at ¹ and ³.
+_SIGN_OR_LETTER = re.compile(
+    r"(?<=[À-ÿ])[¹²³×÷]|[¹²³×÷](?=[À-ÖØ-öø-ÿ])|(?<=[A-Za-z]{2})[¹³]|[¹³](?=[A-Za-z])"
+)
 
 
 def path_text(path: FilePath) -> str:
@@ -39,8 +51,11 @@ def extension(path: str) -> str:
     return os.path.splitext(path.lower().removesuffix(".gz"))[1][1:]
 
 
-def read_text(path: str) -> str:
-    """A file's text, whatever its encoding and whether or not it is gzipped."""
+def read_text(path: str, comment: str | None = None) -> str:
+    """A file's text, whatever its encoding and whether or not it is gzipped.
+
+    A format that holds arithmetic gives its comment mark, and has its signs checked up to there.
+    """
     data = _read_bytes(path)
     for magic, archive in OTHER_ARCHIVES.items():
         if data.startswith(magic):
@@ -54,9 +69,18 @@ def read_text(path: str) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        # Each byte stays a character of its own, so names that differ still do in any code page.
-        table = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
-        return data.decode("latin-1").translate(table)
+        return _from_code_page(data, path, comment)
+
+
+def _from_code_page(data: bytes, path: str, comment: str | None) -> str:
+    """Windows-1252. Each byte stays one character, so names that differ still do in any page."""
+    table = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
+    text = data.decode("latin-1").translate(table)
+    for number, line in enumerate(split_lines(text, path) if comment else (), 1):
+        if not line.isascii() and (match := _SIGN_OR_LETTER.search(line.split(comment)[0])):
+            cause = f"{match[0]} may be a letter of another code page; save the file as UTF-8"
+            raise FileError(cause, path, number, match.start() + 1)
+    return text
 
 
 def split_lines(text: str, path: str | None) -> list[str]:

@@ -4,10 +4,18 @@ import math
 
 from glmp_core.errors import FileError
 from glmp_core.formats.draft import Column, Draft, Sum, size
-from glmp_core.formats.glmp_syntax import RESERVED, is_plain_name
+from glmp_core.formats.glmp_syntax import NO_FACTORS, RESERVED, heading_length, is_plain_name
 from glmp_core.formats.numerals import INFINITIES, shown
 from glmp_core.formats.quoting import unquoted
-from glmp_core.formats.tokens import COMPARISONS, END, LINE_BREAK, SUPERSCRIPTS, Tokens, is_numeral
+from glmp_core.formats.tokens import (
+    COMPARISONS,
+    END,
+    LINE_BREAK,
+    SIGNS,
+    SUPERSCRIPTS,
+    Tokens,
+    is_numeral,
+)
 from glmp_core.modeling.terms import Terms, multiply, power
 
 MAX_DEPTH = 200
@@ -19,7 +27,7 @@ FUNCTIONS = {
     *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
     *("floor", "ceil", "round", "sign", "norm", "mod"),
 }
-ENDS_OF_TERM = {"+", "-", ")", ",", ":", "<", ">", "!=", "≠", LINE_BREAK, END, *COMPARISONS}
+ENDS_OF_TERM = {*SIGNS, ")", ",", ":", "<", ">", "!=", "≠", LINE_BREAK, END, *COMPARISONS}
 _DIGITS = str.maketrans(SUPERSCRIPTS, "0123456789")
 
 
@@ -30,6 +38,7 @@ class ExpressionReader:
         self._tokens, self._draft = tokens, draft
         self._meanings: dict[str, Terms] = {}  # of variables and of `let` names
         self._known_words: dict[str, Terms] = {}  # the same, as they are spelled
+        self._known_variables: dict[str, int] = {}  # the index of those that are variables
         self._defined: set[Terms] = set()
         self._copied_terms = 0
         self._depth = 0
@@ -37,7 +46,7 @@ class ExpressionReader:
     def expression(self) -> Terms:
         tokens = self._tokens
         weight, terms = self._term()
-        if weight == 1 and terms is not None and tokens.peek() not in ("+", "-"):
+        if weight == 1 and terms is not None and tokens.peek() not in SIGNS:
             self._count_use(terms)
             return terms
         total = Sum()
@@ -47,7 +56,8 @@ class ExpressionReader:
             else:
                 self._count_use(terms)
                 total.add(weight, terms)
-            if tokens.peek() not in ("+", "-"):
+            tokens.take_linear_terms(self._known_variables, total.linear)
+            if tokens.peek() not in SIGNS:
                 return total.terms()
             weight, terms = self._term()
 
@@ -114,8 +124,18 @@ class ExpressionReader:
             divides = word == "/"
             if divides or word == "*":
                 tokens.take()
-            elif is_numeral(word) and word != ".":
-                raise tokens.error(f"an operator is missing before {shown(word)}")
+            else:
+                self._check_juxtaposed(word)
+
+    def _check_juxtaposed(self, word: str) -> None:
+        """Refuse what would multiply, but is hardly meant to."""
+        tokens = self._tokens
+        if is_numeral(word) and word != ".":
+            raise tokens.error(f"an operator is missing before {shown(word)}")
+        if heading_length(tokens):
+            raise tokens.error("`subject to` must begin a line")
+        if word.lower() in NO_FACTORS and word not in self._meanings:
+            raise tokens.error(f"unexpected {shown(word)}; for a product, write * {word}")
 
     def _next_word(self) -> str:
         if self._depth:
@@ -192,6 +212,8 @@ class ExpressionReader:
         if not word.startswith('"') and not is_plain_name(word):
             raise self._not_an_operand(word)
         terms = self._known_words[word] = self._meaning(self._unreserved_name())
+        if terms not in self._defined:
+            (self._known_variables[word],) = terms.linear
         return terms
 
     def _not_an_operand(self, word: str) -> FileError:

@@ -5,7 +5,7 @@ import math
 from glmp_core.errors import FileError, ModelError
 from glmp_core.formats.draft import Column, Draft, sides
 from glmp_core.formats.glmp_expressions import ExpressionReader
-from glmp_core.formats.glmp_syntax import KEYWORDS, TOKEN
+from glmp_core.formats.glmp_syntax import KEYWORDS, LONE_HEADINGS, TOKEN, heading_length
 from glmp_core.formats.numerals import INFINITIES
 from glmp_core.formats.tokens import (
     COMPARISONS,
@@ -18,9 +18,6 @@ from glmp_core.formats.tokens import (
 )
 from glmp_core.modeling.model import Constraint, Model
 from glmp_core.modeling.terms import Terms, weighted_sum
-
-HEADINGS = [("subject", "to"), ("such", "that"), ("s.t.",), ("s.t",)]
-LONE_HEADINGS = {"st", "bounds", "constraints"}  # anywhere but alone on a line, they are names
 
 Side = float | Terms | list[Column]
 
@@ -85,12 +82,10 @@ class _Reader:
 
     def _accept_heading(self) -> bool:
         tokens = self._tokens
-        ahead = tokens.peek().lower(), tokens.peek(1).lower()
-        for heading in HEADINGS:
-            if ahead[: len(heading)] == heading:
-                tokens.position += len(heading)
-                tokens.accept(":")
-                return True
+        if length := heading_length(tokens):
+            tokens.position += length
+            tokens.accept(":")
+            return True
         return self._accept_alone(LONE_HEADINGS)
 
     def _objective(self, keyword: str) -> None:

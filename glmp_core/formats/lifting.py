@@ -5,6 +5,7 @@ Each factor becomes a variable with a row that defines it, so nothing is ever mu
 
 import math
 import re
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,9 @@ from glmp_core.modeling.terms import Terms
 OBJECTIVE_NAME = "obj"
 LONGEST_NAME = 200  # other readers stop at 255 characters
 LONGEST_STEM = 40
+LARGEST_DOUBLED = sys.float_info.max / 2
+# The variables that Gurobi and SCIP add as they read, for an objective's constant and products.
+PEERS_OWN_NAMES = {"constant", "quadobjvar", "qmatrixvar"}
 
 _PARENTHESES = str.maketrans("[]", "()")
 
@@ -46,6 +50,8 @@ def lift(model: Model, dialect: Dialect) -> tuple[Draft, Notes]:
     for row, label in zip(model.constraints, labels, strict=True):
         lifter.add_row(replace(row, name=label))
     draft.rows += lifter.definitions
+    if any(abs(value) > LARGEST_DOUBLED for value in draft.objective.quadratic.values()):
+        raise UnsupportedError("the format doubles the objective's products, and one overflows")
     return draft, notes
 
 
@@ -112,7 +118,8 @@ def _safe_names(
     """Distinct names that the format holds. Each one that had to change goes into `originals`."""
 
     def is_safe(name: str) -> bool:
-        return len(name) <= LONGEST_NAME and dialect.holds_name(name)
+        is_free = name.lower() not in PEERS_OWN_NAMES
+        return is_free and len(name) <= LONGEST_NAME and dialect.holds_name(name)
 
     taken, used, safe_names = {*names, *reserved}, set(reserved), []
     for index, name in enumerate(names):

@@ -7,10 +7,9 @@ from glmp_core.formats.draft import Column, Draft, Sum
 from glmp_core.formats.lp_syntax import LP_SPELLINGS, TOKEN, Section, is_name, sections
 from glmp_core.formats.notes import read_notes
 from glmp_core.formats.numerals import INFINITIES, shown
-from glmp_core.formats.tokens import COMPARISONS, MIRRORED, Tokens, is_numeral
+from glmp_core.formats.tokens import COMPARISONS, MIRRORED, SIGNS, Tokens, is_numeral
 from glmp_core.modeling.model import Constraint, Model
 
-SIGNS = ("+", "-")
 AFTER_CONSTANT = {*SIGNS, *COMPARISONS}
 
 
@@ -183,6 +182,7 @@ class _Reader:
                 if has_number and word == "*":
                     tokens.take()
                 total.add_linear(self._variable(), value)
+            tokens.take_linear_terms(self._draft.index_of, total.linear)
             if words[tokens.position] not in SIGNS:
                 return total
 

@@ -13,10 +13,9 @@ from glmp_core.modeling.model import Constraint, Model
 from glmp_core.modeling.terms import Terms
 
 _SAFE_NAME = re.compile(r"[A-Za-z_][\w.]*(?:\([\w.,]*\)[\w.]*)*", re.ASCII)
-_AVOIDED = {*RESERVED, "constant"}  # Gurobi's name for an objective's constant
 
 DIALECT = Dialect(
-    holds_name=lambda name: bool(_SAFE_NAME.fullmatch(name)) and name.lower() not in _AVOIDED,
+    holds_name=lambda name: bool(_SAFE_NAME.fullmatch(name)) and name.lower() not in RESERVED,
     holds_range=lambda row: False,
     holds_objective_constant=False,  # Gurobi reads a bare constant as a variable's name
 )

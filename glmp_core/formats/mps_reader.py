@@ -73,6 +73,9 @@ class _Reader:
         if section in QUADRATIC_SECTIONS:
             named = arguments and section in ("QSECTION", "QCMATRIX")
             row = self._row(arguments[0]) if named else self._objective()
+            if section == "QCMATRIX" and row is self._objective():
+                # Solvers disagree on whether it is then halved.
+                raise self._records.error("QCMATRIX needs a constraint; an objective takes QMATRIX")
             self._matrix = Matrix(self._records, row)
             return self._quadratic_line
         read_line = {
@@ -134,11 +137,12 @@ class _Reader:
         if index is None:
             index = self._draft.add_column(Column(fields[0], 0.0, integer=self._in_integers))
         for place in range(1, len(fields), 2):
-            linear = self._row(fields[place]).total.linear
-            if index in linear:
+            linear, value = self._row(fields[place]).total.linear, records.number(fields[place + 1])
+            earlier = linear.get(index)
+            if earlier and value:  # SCIP repeats zeros; solvers disagree on other repeats
                 cause = f"a second coefficient of {shown(fields[0])} in {shown(fields[place])}"
                 raise records.error(cause, fields[place])
-            linear[index] = records.number(fields[place + 1])
+            linear[index] = earlier or value
 
     def _marker_line(self, fields: list[str]) -> None:
         words = {field.upper() for field in fields}

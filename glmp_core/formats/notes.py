@@ -5,6 +5,7 @@ Other solvers skip them, and see an equivalent model with more variables and pla
 
 import math
 import re
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -20,7 +21,10 @@ CUSTOMARY_INFINITY = 1e20
 # After the prefix, the name of each variable or row that the writer adds says what it is for.
 FACTOR, ONE, DEFINITION, UNNAMED_ROW, UPPER_SIDE = "factor", "one", "define_", "row", "upper"
 
-_NOTE = re.compile(rf"\s*.\s*glmp\s+(?:prefix\s+(\S+)|(variable|row)\s+(\S+)\s+({QUOTED}))\s*")
+# Other MPS readers cut a line after 1,024 bytes, and take the rest of a comment for data.
+NAME_PIECE = 60
+
+_NOTE = re.compile(rf"\s*\S\s*glmp\s+(?:prefix\s+(\S+)|(variable|row)\s+(\S+)\s+({QUOTED}))\s*")
 
 
 @dataclass
@@ -36,8 +40,10 @@ class Notes:
 
     def lines(self, comment: str) -> list[str]:
         notes = [f"prefix {self.prefix}"]
-        notes += [f"variable {key} {quoted(name)}" for key, name in self.variable_names.items()]
-        notes += [f"row {key} {quoted(name)}" for key, name in self.row_names.items()]
+        for kind, names in (("variable", self.variable_names), ("row", self.row_names)):
+            for key, name in names.items():
+                pieces = (name[at : at + NAME_PIECE] for at in range(0, len(name), NAME_PIECE))
+                notes += [f"{kind} {key} {quoted(piece)}" for piece in pieces]
         return [f"{comment} glmp {note}" for note in notes]
 
     def restore(self, draft: Draft) -> Draft:
@@ -63,6 +69,7 @@ class Notes:
 def read_notes(lines: list[str], comment: str, path: str | None) -> Notes:
     """The notes among the comments at the top of a file."""
     notes = Notes()
+    pieces = defaultdict[tuple[str, str], list[str]](list)
     for number, line in enumerate(lines, 1):
         if line.lstrip()[:1] not in (comment, ""):
             break
@@ -73,9 +80,11 @@ def read_notes(lines: list[str], comment: str, path: str | None) -> Notes:
             notes.prefix = prefix
             continue
         try:
-            (notes.row_names if kind == "row" else notes.variable_names)[key] = unquoted(name)
+            pieces[kind, key].append(unquoted(name))
         except ValueError as error:
             raise FileError(str(error), path, number, match.start(4) + 1) from None
+    for (kind, key), name in pieces.items():
+        (notes.row_names if kind == "row" else notes.variable_names)[key] = "".join(name)
     return notes
 
 
@@ -109,6 +118,7 @@ class _Substitution:
                 self._one = index
             elif not column.name.startswith(prefix + FACTOR):
                 self._kept[index] = self._restored.add_column(column)
+        self._unmoved = {index for index, restored in self._kept.items() if index == restored}
 
     def result(self) -> Draft:
         draft, restored = self._draft, self._restored
@@ -133,9 +143,13 @@ class _Substitution:
             return False
         definition = Terms(row.terms.constant - row.lower, linear, row.terms.quadratic)
         self._meanings[index] = self._substituted(definition)
+        if not self._meanings[index].degree:
+            raise ModelError("a factor is constant")
         return True
 
     def _substituted(self, terms: Terms) -> Terms:
+        if not terms.quadratic and self._unmoved.issuperset(terms.linear):
+            return terms
         total, kept = Sum(), self._kept
         total.constant = terms.constant
         for index, value in terms.linear.items():

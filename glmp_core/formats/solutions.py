@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
 
@@ -12,6 +13,7 @@ from glmp_core.formats.quoting import QUOTED, quoted, unquoted
 from glmp_core.result import Result
 
 NO_POINT = "the file holds no point"
+FIRST_LINE, LAST_LINE = "# glmp solution", "# end"  # they show whether our own file is whole
 
 _REMARK = re.compile(r"#|=obj=\s|(solution status|objective value)\s*:", re.IGNORECASE)
 # HiGHS's count of the values that follow; negative if each is followed by its column's index.
@@ -28,10 +30,11 @@ def as_text(result: Result, path: str) -> str:
     if result.objective is None:
         raise FileError(f"there is no point to write: the status is {result.status}", path)
     lines = [
+        FIRST_LINE,
         f"# Status = {result.status}",
         f"# Objective value = {write_number(result.objective)}",
-        f"# Columns {len(result.values)}",  # shows whether the file is whole
         *(f"{_spelled(name)} {write_number(value)}" for name, value in result.values.items()),
+        LAST_LINE,
     ]
     return "\n".join(lines) + "\n"
 
@@ -47,6 +50,9 @@ def read_values(lines: list[str], path: str) -> dict[str, float]:
         raise FileError(NO_POINT, path)
     if numbered[0][1].lstrip()[0] == "{":
         return _from_json("\n".join(lines), path)
+    is_ours = _is_line(numbered[0][1], FIRST_LINE)
+    if is_ours and not any(_is_line(line, LAST_LINE) for _, line in reversed(numbered)):
+        raise FileError(f"the file is cut short: it has no `{LAST_LINE}`", path, len(lines))
     for place, (_, line) in enumerate(numbered):
         if count := _COUNT.fullmatch(line.strip()):
             values = _from_text(islice(numbered, place + 1, None), path, count)
@@ -54,9 +60,15 @@ def read_values(lines: list[str], path: str) -> dict[str, float]:
                 cause = f"the file is cut short or edited: it promises {count[2]} values"
                 raise FileError(f"{cause} and holds {len(values)}", path, len(lines))
             return values
-    if numbered[0][1].strip().lower() == "model status":
+    # SCIP leaves out zeros, so its header alone is a point; comments alone are not.
+    has_only_comments = all(line.lstrip()[0] == "#" for _, line in numbered)
+    if _is_line(numbered[0][1], "model status") or (has_only_comments and not is_ours):
         raise FileError(NO_POINT, path)
     return _from_text(numbered, path, None)
+
+
+def _is_line(line: str, words: str) -> bool:
+    return line.lower().split() == words.split()
 
 
 def _from_text(
@@ -96,8 +108,14 @@ def _split(text: str, has_index: bool) -> tuple[str, str]:
 
 
 def _from_json(text: str, path: str) -> dict[str, float]:
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        for name, times in Counter(name for name, _ in pairs).items():
+            if times > 1:
+                raise FileError(f"a second value for {shown(name)}", path)
+        return dict(pairs)
+
     try:
-        data = json.loads(text, parse_int=float)
+        data = json.loads(text, parse_int=float, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise FileError(f"not valid JSON: {error.msg}", path, error.lineno, error.colno) from None
     except RecursionError:

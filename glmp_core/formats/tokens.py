@@ -9,6 +9,7 @@ from glmp_core.formats.numerals import MINUS_SIGNS, read_number, shown
 
 END = ""  # follows the last token
 LINE_BREAK = "\n"
+SIGNS = {"+": 1.0, "-": -1.0}
 COMPARISONS = {"<=", ">=", "="}
 MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
 
@@ -71,8 +72,8 @@ class Tokens:
 
     def take_sign(self) -> float:
         sign = 1.0
-        while (word := self.words[self.position]) == "+" or word == "-":
-            sign = -sign if word == "-" else sign
+        while value := SIGNS.get(self.words[self.position]):
+            sign *= value
             self.position += 1
         return sign
 
@@ -83,6 +84,24 @@ class Tokens:
             return read_number(word, may_be_infinite=may_be_infinite)
         except ValueError as error:
             raise self.error(str(error), self.position - 1) from None
+
+    def take_linear_terms(self, index_of: dict[str, int], linear: dict[int, float]) -> None:
+        """Add up a run of `+ 2.5 x` that ends before a sign: most of any large file.
+
+        This is only a short cut. Whatever it leaves, errors too, is for the reader's grammar.
+        """
+        words, position = self.words, self.position
+        while sign := SIGNS.get(words[position]):
+            at = position + 1 + (words[position + 1] == LINE_BREAK)
+            numeral, index = words[at], index_of.get(words[at + 1])
+            if index is None or words[at + 2] not in SIGNS or not is_numeral(numeral):
+                break
+            try:
+                linear[index] = linear.get(index, 0.0) + sign * read_number(numeral)
+            except ValueError:
+                break
+            position = at + 2
+        self.position = position
 
     def starts_line(self) -> bool:
         return self.line_starts[self._line_of(self.position) - 1] == self.position

@@ -1,0 +1,54 @@
+import gzip
+import time
+
+import pytest
+
+from formats.models import FORMATS
+from glmp_core import FileError, read
+from glmp_core.formats import files, glmp_expressions, parse
+from glmp_core.modeling.terms import MAX_DEGREE
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_size_is_limited_after_decompression(tmp_path, monkeypatch, pack):
+    monkeypatch.setattr(files, "MAX_BYTES", 2**20)
+    path, text = tmp_path / "model.glmp", b"min x #".ljust(2**20)
+    path.write_bytes(pack(text))
+    assert read(path).names == ["x"]
+    path.write_bytes(pack(text + b" "))
+    with pytest.raises(FileError, match="over the limit of 1 MiB"):
+        read(path)
+
+
+def test_nesting_is_limited():
+    def nested(depth):
+        return parse("min " + "(1 + " * depth + "x" + ")" * depth)
+
+    limit = glmp_expressions.MAX_DEPTH
+    assert repr(nested(limit).objective) == f"x + {limit}"
+    with pytest.raises(FileError, match=f"deeper than the limit of {limit}"):
+        nested(limit + 1)
+
+
+def test_degree_is_limited():
+    assert parse("min " + "(x + 1)" * MAX_DEGREE).objective.terms.value([1]) == 2.0**MAX_DEGREE
+    for objective in ("(x + 1)" * (MAX_DEGREE + 1), "x^1e300", "((x^9)^9)^9"):
+        with pytest.raises(FileError, match=f"over the limit of {MAX_DEGREE}"):
+            parse(f"min {objective}")
+
+
+def test_copies_of_let_names_are_limited(monkeypatch):
+    monkeypatch.setattr(glmp_expressions, "MAX_COPIED_TERMS", 30)
+    definition = "let f = x + y + z\n"
+    assert len(parse(definition + "f * x <= 1\n" * 50 + "f + x <= 1\n" * 10).constraints) == 60
+    with pytest.raises(FileError, match="limit of 30 terms"):
+        parse(definition + "f + x <= 1\n" * 11)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("unit", [" ", "1,", "1e", "x[", "x[1]", '"\\', "-", "(", "\n"])
+def test_no_repeated_text_takes_quadratic_time(format, unit):
+    start = time.process_time()
+    with pytest.raises(FileError):
+        parse(unit * 40_000 + "\nEnd\nENDATA\n?", format)
+    assert time.process_time() - start < 3  # some 40 times what it needs
