@@ -22,11 +22,11 @@ def sparse_model(nonzeros: int) -> Model:
     """As many variables as rows. Nine rows in ten are linear, and the tenth is a product."""
     rng, model = np.random.default_rng(0), Model()
     count = nonzeros // ROW_LENGTH
-    x = list(model.add_variables(count, lb=0, ub=10))
+    x = model.add_variables(count, lb=0, ub=10)
     for row in range(count):
         columns = rng.choice(count, min(count, ROW_LENGTH), replace=False)
-        terms = [rng.uniform(-1, 1) * x[column] for column in columns]
-        body = sum(terms) if row % 10 else sum(terms[0::2]) * sum(terms[1::2])
+        terms = x[columns] * rng.uniform(-1, 1, len(columns))
+        body = terms.sum() if row % 10 else terms[0::2].sum() * terms[1::2].sum()
         model.add_constraint(body <= 1)
     model.minimize(x[0])
     return model
@@ -54,7 +54,8 @@ def least_cost(reader: str, path: Path, repeats: int) -> tuple[float, float]:
     return min(seconds), min(megabytes)
 
 
-def _row(format: str, small: Path, large: Path, repeats: int) -> list[str]:
+def _row(format: str, stems: list[Path], repeats: int) -> list[str]:
+    small, large = (stem.with_suffix(f".{format}") for stem in stems)
     before, after = (least_cost("glmp", path, repeats) for path in (small, large))
     has_peer = format != "glmp" and find_spec("pyscipopt")
     peer = least_cost("scip", large, repeats) if has_peer else (0.0, 0.0)
@@ -76,10 +77,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         for stem, model in zip(stems, map(sparse_model, options.nonzeros), strict=True):
             for format in FORMATS:
                 write(model, stem.with_suffix(f".{format}"))
-        rows = [
-            _row(format, *(stem.with_suffix(f".{format}") for stem in stems), options.repeats)
-            for format in FORMATS
-        ]
+        rows = [_row(format, stems, options.repeats) for format in FORMATS]
     header = ["format", "large file (MB)", "time (s)", "time / small", "memory / small"]
     print(markdown([*header, "time / SCIP", "memory / SCIP", "memory / file"], rows))
 

@@ -99,8 +99,10 @@ def _bounds(column: Column) -> Iterator[str]:
     elif (lower, upper) == (-math.inf, math.inf):
         yield f" FR BOUND     {name}"
     elif (lower, upper) != (0, math.inf) or column.integer:
-        yield f" PL BOUND     {name}" if upper == math.inf else _record("BOUND", name, upper, "UP")
-        yield f" MI BOUND     {name}" if lower == -math.inf else _record("BOUND", name, lower, "LO")
+        low = f" MI BOUND     {name}" if lower == -math.inf else _record("BOUND", name, lower, "LO")
+        high = f" PL BOUND     {name}" if upper == math.inf else _record("BOUND", name, upper, "UP")
+        # SCIP forgets an integer's UP 1 at a later LO. Others forget LO 0 at a later negative UP.
+        yield from (high, low) if upper < 0 == lower else (low, high)
 
 
 def _quadratic_sections(draft: Draft) -> Iterator[str]:

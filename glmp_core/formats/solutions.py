@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from glmp_core.errors import FileError
+from glmp_core.formats.files import extension
 from glmp_core.formats.numerals import read_number, shown, write_number
 from glmp_core.formats.quoting import QUOTED, quoted, unquoted
 from glmp_core.result import Result
@@ -48,7 +49,7 @@ def read_values(lines: list[str], path: str) -> dict[str, float]:
     numbered = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
     if not numbered:
         raise FileError(NO_POINT, path)
-    if numbered[0][1].lstrip()[0] == "{":
+    if numbered[0][1].lstrip()[0] == "{" or extension(path) == "json":
         return _from_json("\n".join(lines), path)
     is_ours = _is_line(numbered[0][1], FIRST_LINE)
     if is_ours and not any(_is_line(line, LAST_LINE) for _, line in reversed(numbered)):
@@ -120,6 +121,8 @@ def _from_json(text: str, path: str) -> dict[str, float]:
         raise FileError(f"not valid JSON: {error.msg}", path, error.lineno, error.colno) from None
     except RecursionError:
         raise FileError("the JSON is nested too deeply", path) from None
+    if not isinstance(data, dict):
+        raise FileError('expected a JSON object, such as {"x": 1.5}', path)
     is_result = isinstance(data.get("values"), dict)
     if is_result and not data["values"] and data.get("objective") is None:
         raise FileError(NO_POINT, path)

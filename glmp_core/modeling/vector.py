@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from typing import Any, NoReturn, overload
 
 import numpy as np
 
-from glmp_core.arrays import SparseMatrix
+from glmp_core.arrays import Ints, SparseMatrix
 from glmp_core.errors import ModelError
 from glmp_core.modeling.expression import (
     NO_STRICT_COMPARISON,
@@ -63,7 +64,12 @@ class Vector:
             return Vector(self._entries[key])
         if is_number(key):
             return self._entries[operator.index(key)]
-        return Vector(self._entries[index] for index in np.arange(len(self))[key])
+        return Vector(self._entries[index] for index in self._positions[key])
+
+    @cached_property
+    def _positions(self) -> Ints:
+        """Kept, so that picking a few entries does not cost the whole length each time."""
+        return np.arange(len(self))
 
     def __array__(self, dtype: object = None, copy: object = None) -> np.ndarray[Any, Any]:
         # scipy.sparse leaves `matrix @ vector` to us only if numpy sees one opaque object.

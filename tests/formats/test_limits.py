@@ -3,10 +3,12 @@ import time
 
 import pytest
 
+from benchmarks.reading import sparse_model
 from formats.models import FORMATS
-from glmp_core import FileError, read
+from glmp_core import FileError, read, write
 from glmp_core.formats import files, glmp_expressions, parse
 from glmp_core.modeling.terms import MAX_DEGREE
+from modeling.memory import peak_bytes
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
@@ -51,4 +53,12 @@ def test_no_repeated_text_takes_quadratic_time(format, unit):
     start = time.process_time()
     with pytest.raises(FileError):
         parse(unit * 40_000 + "\nEnd\nENDATA\n?", format)
-    assert time.process_time() - start < 3  # some 40 times what it needs
+    assert time.process_time() - start < 3  # quadratic time would take minutes
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_memory_is_in_proportion_to_the_file(tmp_path, format):
+    small, large = tmp_path / f"small.{format}", tmp_path / f"large.{format}"
+    write(sparse_model(2000), small)
+    write(sparse_model(8000), large)
+    assert peak_bytes(read, large) < 5 * peak_bytes(read, small)

@@ -92,6 +92,19 @@ def test_where_readers_have_different_defaults(tmp_path, solver, format, text, o
     assert solver(path) == pytest.approx(optimum, abs=1e-6)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_every_pair_of_bounds(tmp_path, solver, format, sign):
+    model, best = Model(), 0
+    ends = [-np.inf, -2, -1, 0, 1, 2, np.inf]
+    for lower, upper in list(itertools.combinations_with_replacement(ends, 2))[1:-1]:
+        model.add_variables(2, lower, upper, integer=[False, True])
+        best += 2 * min(7, max(sign * lower, sign * upper))
+    model.add_constraint(sign * x <= 7 for x in model.variables)
+    model.maximize(sign * sum(model.variables))
+    write(model, path := tmp_path / f"model.{format}")
+    assert solver(path) == pytest.approx(best, abs=1e-6)
+
+
 def test_no_name_changes_the_structure(tmp_path, solver, format):
     model, path = Model(), tmp_path / f"model.{format}"
     x = [model.add_variable(-1, 5, integer=True, name=name) for name in AWKWARD_NAMES]

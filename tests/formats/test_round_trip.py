@@ -1,4 +1,5 @@
 import gzip
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,9 +10,14 @@ from glmp_core import Model, UnsupportedError, read, write
 from glmp_core.formats import parse
 
 
-@pytest.fixture(scope="module", params=FORMATS)
-def path(request, tmp_path_factory):
-    return tmp_path_factory.mktemp("written") / f"model.{request.param}"
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("written")
+
+
+@pytest.fixture(params=FORMATS)
+def path(request, folder):
+    return folder / f"model.{request.param}"
 
 
 @pytest.fixture(params=["lp", "mps"])
@@ -25,8 +31,16 @@ def assert_round_trip(model, path):
 
 
 @given(model=models())
-def test_write_then_read_is_the_identity(path, model):
-    assert_round_trip(model, path)
+def test_write_then_read_is_the_identity(folder, model):
+    for format in FORMATS:
+        assert_round_trip(model, folder / f"model.{format}")
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_files_of_the_first_release_stay_readable(format):
+    """Never write these again: if a writer changes, add its new files beside them."""
+    path = Path(__file__).parent / "written" / f"workshop-0.1.{format}"
+    assert described(read(path)) == described(workshop())
 
 
 @pytest.mark.parametrize("text", ["begin\nend", "maximize 3", "variables x", "c: 0 >= 1"])

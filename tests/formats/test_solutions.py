@@ -89,6 +89,15 @@ def test_errors_name_the_cause(tmp_path, text, cause):
         read_solution(path)
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"), [("// a note\n{}", ":1:1: not valid JSON"), ("[1.5]", "a JSON object")]
+)
+def test_a_file_named_json_must_hold_an_object(tmp_path, text, cause):
+    (path := tmp_path / "point.json").write_text(text)
+    with pytest.raises(FileError, match=cause):
+        read_solution(path)
+
+
 def test_a_result_with_no_point_goes_only_into_json(tmp_path):
     infeasible, path = result({}, Status.INFEASIBLE, None), tmp_path / "result.json"
     with pytest.raises(FileError, match="no point to write: the status is infeasible"):

@@ -1,25 +1,14 @@
-import tracemalloc
-
 import numpy as np
 import pytest
 from scipy import sparse
 
 from glmp_core import Model
+from modeling.memory import peak_bytes
 
 
 def weighted_by_one_sum(x):
     total = x.sum()
     return sum((i + 2) * total * entry for i, entry in enumerate(x))
-
-
-def peak_bytes(objective, size):
-    tracemalloc.start()
-    try:
-        model = Model()
-        model.minimize(objective(model.add_variables(size)))
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.parametrize(
@@ -35,8 +24,12 @@ def peak_bytes(objective, size):
     ],
 )
 def test_memory_grows_with_the_coefficients_given(objective):
-    peak_bytes(objective, 4)  # pays for imports
-    assert peak_bytes(objective, 1200) < 6 * peak_bytes(objective, 300)  # n squared would be 16
+    def build(size):
+        model = Model()
+        model.minimize(objective(model.add_variables(size)))
+
+    build(4)  # pays for imports
+    assert peak_bytes(build, 1200) < 6 * peak_bytes(build, 300)  # n squared would be 16
 
 
 def test_a_long_chain_of_sums_needs_no_recursion():
