@@ -104,7 +104,7 @@ class _Targets:
             self.reached = mathopt.Limit.OBJECTIVE, "the best_bound_limit was reached"
         elif self._solutions_left <= 0:
             self.reached = mathopt.Limit.SOLUTION, "the solution_limit was reached"
-        asked_to_stop = self._on_progress is not None and self._on_progress(progress) is True
+        asked_to_stop = self._on_progress is not None and bool(self._on_progress(progress))
         return asked_to_stop or self.reached is not None
 
 
