@@ -8,6 +8,7 @@ from glmp_conformance.families import TABLE_2_SIZES, Instance, generate
 
 LOW_RANK = "low rank"
 FORMS = ("lifted", "expanded")
+LIFTED = FORMS[:1]
 
 
 @dataclass(frozen=True)
@@ -43,37 +44,36 @@ class Size:
     family: str
     size: tuple[int, int, int]
     seeds: int
+    forms: tuple[str, ...] = FORMS
     large: bool = False
 
     def heat(
         self, seeds: Sequence[int] | None, forms: Sequence[str] | None, time_limit: float | None
     ) -> Heat:
         """The heat for this size. None stands for the size's own default."""
-        groups: tuple[str, ...]
-        usual_forms: tuple[str, ...]
-        if self.large:  # expanded, these have 0.5 to 2 million terms
-            groups, usual_forms, usual_limit = ("large",), FORMS[:1], 20.0
-        elif self.family == "example12":
-            groups, usual_forms, usual_limit = (self.family,), FORMS[::-1], 10.0
-        else:
-            groups, usual_forms, usual_limit = (self.family, LOW_RANK), FORMS, 10.0
+        groups: tuple[str, ...] = ("large",) if self.large else (self.family,)
+        if not self.large and self.family != "example12":
+            groups += (LOW_RANK,)
         problems = [Generated(self.family, self.size, seed) for seed in seeds or range(self.seeds)]
         name = f"{self.family} {self.size}"
-        return Heat(name, groups, problems, tuple(forms or usual_forms), time_limit or usual_limit)
+        limit = time_limit or (20.0 if self.large else 10.0)
+        return Heat(name, groups, problems, tuple(forms or self.forms), limit)
 
 
+# On low rank the expanded form loses by more as the size grows, and running it to the limit would
+# take a third of the race. So it runs only at each family's smallest size, unless asked for.
 SIZES = (
     Size("sum", (2, 20, 100), seeds=3),
-    Size("sum", (3, 50, 150), seeds=2),
-    Size("sum", (5, 20, 100), seeds=2),
-    Size("sum", (8, 20, 50), seeds=2),
+    Size("sum", (3, 50, 150), seeds=2, forms=LIFTED),
+    Size("sum", (5, 20, 100), seeds=2, forms=LIFTED),
+    Size("sum", (8, 20, 50), seeds=2, forms=LIFTED),
     Size("positive", (2, 20, 100), seeds=3),
-    Size("positive", (5, 50, 150), seeds=2),
+    Size("positive", (5, 50, 150), seeds=2, forms=LIFTED),
     Size("constrained", (2, 10, 30), seeds=3),
-    Size("constrained", (3, 20, 100), seeds=2),
-    *(Size("example12", size, seeds=20) for size in TABLE_2_SIZES),
-    Size("sum", (3, 100, 1000), seeds=1, large=True),
-    Size("positive", (2, 100, 2000), seeds=1, large=True),
+    Size("constrained", (3, 20, 100), seeds=2, forms=LIFTED),
+    *(Size("example12", size, seeds=20, forms=FORMS[::-1]) for size in TABLE_2_SIZES),
+    Size("sum", (3, 100, 1000), seeds=1, forms=LIFTED, large=True),
+    Size("positive", (2, 100, 2000), seeds=1, forms=LIFTED, large=True),
 )
 
 

@@ -72,7 +72,12 @@ def _parser() -> argparse.ArgumentParser:
         help="default: 20 for example12, 1 to 3 for the others",
     )
     add("--solvers", nargs="+", choices=(US, *PEERS), default=(US, *PEERS))
-    add("--forms", nargs="+", choices=FORMS, help="default: both, but only lifted at large sizes")
+    add(
+        "--forms",
+        nargs="+",
+        choices=FORMS,
+        help="default: both, or lifted at larger low-rank sizes",
+    )
     add("--time-limit", type=seconds, metavar="S", help="default: 10, and 20 at large sizes")
     add(
         "--folder",

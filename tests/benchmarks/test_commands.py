@@ -1,0 +1,84 @@
+"""The commands from end to end, on problems so small that their times mean nothing."""
+
+import json
+import os
+import time
+
+import pytest
+
+from benchmarks import expanded, instances, race, scaling, startup
+from benchmarks.outcome import Outcome
+from benchmarks.worker import Worker, WorkerError
+
+BOX = "maximize x * y\nsubject to\n x + y <= 4\n 0 <= x, y <= 3\n"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name, text in {"right.glmp": BOX, "wrong.glmp": BOX, "cut.glmp": "minimize (x"}.items():
+        (tmp_path / name).write_text(text)
+    index = "file status objective\nright.glmp optimal 4\nwrong.glmp optimal 3\ncut.glmp refused\n"
+    (tmp_path / "index.tsv").write_text(index.replace(" ", "\t"))
+    return tmp_path
+
+
+def test_the_runner_fails_on_an_answer_that_the_index_contradicts(folder, capsys):
+    assert instances.main([str(folder)]) == 1
+    *_, failed, counts = capsys.readouterr().out.splitlines()
+    assert failed == f"FAILED: {folder.name}/wrong.glmp"
+    assert counts == "3 files: 2 ok, 0 not proved, 1 failed"
+
+
+def test_a_missing_file_does_not_pass_as_a_refusal(folder, capsys):
+    (folder / "cut.glmp").unlink()
+    with pytest.raises(SystemExit):
+        instances.main([str(folder)])
+    assert "cut.glmp is missing" in capsys.readouterr().err
+
+
+def test_a_race_records_every_run(tmp_path, capsys):
+    arguments = "--families sum --sizes 1,2,4 --seeds 3 4 --solvers glmp gscip --forms lifted"
+    assert race.main([*arguments.split(), "--no-plot", "--output", str(tmp_path)]) == 0
+    assert capsys.readouterr().out.endswith("All answers agree.\n")
+    runs = json.loads((tmp_path / "race.json").read_text())["runs"]
+    assert [(run["solver"], run["problem"][-1], run["status"]) for run in runs] == [
+        (solver, seed, "optimal") for solver in ("glmp", "gscip") for seed in "34"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("command", "arguments"),
+    [
+        (race, "--sizes 2,20"),
+        (race, "--sizes 0,1,1"),
+        (race, "--seeds -1"),
+        (race, "--time-limit 0"),
+        (race, "--families"),
+        (expanded, "--time-limit nan"),
+        (scaling, "--variables 0"),
+        (startup, "--repeats 0"),
+    ],
+)
+def test_unusable_arguments_are_usage_errors(command, arguments):
+    with pytest.raises(SystemExit) as stop:
+        command.main(arguments.split())
+    assert stop.value.code == 2
+
+
+def test_the_expanded_comparison_checks_its_answers():
+    outcomes = expanded.measure(expanded.generate("sum", 1, 2, 4), repeats=1, time_limit=60)
+    assert expanded.faults(outcomes) == []
+    worse = Outcome("time_limit", None, outcomes[expanded.FACTORED].objective + 1)
+    found = expanded.faults(outcomes | {expanded.EXPORTED: worse})
+    assert {"expanded: not proved", "factors contradicts expanded"} <= set(found)
+
+
+def test_a_worker_outlives_an_error_a_death_and_a_hang():
+    with Worker() as worker:
+        with pytest.raises(WorkerError, match="ValueError"):
+            worker.call(int, "x", timeout=60)
+        with pytest.raises(WorkerError, match="exit code 3"):
+            worker.call(os._exit, 3, timeout=60)
+        with pytest.raises(WorkerError, match="without an answer"):
+            worker.call(time.sleep, 600, timeout=0.01)
+        assert worker.call(os.getenv, "OMP_NUM_THREADS", timeout=60) == "1"
