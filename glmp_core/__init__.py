@@ -13,6 +13,7 @@ from glmp_core.modeling.expression import Expression, Variable
 from glmp_core.modeling.model import Constraint, Model
 from glmp_core.modeling.vector import Vector
 from glmp_core.result import Progress, Result, Status
+from glmp_core.search.solve import solve
 
 __all__ = [
     "Constraint",
@@ -31,6 +32,7 @@ __all__ = [
     "Vector",
     "read",
     "read_solution",
+    "solve",
     "write",
     "write_solution",
 ]

@@ -19,6 +19,20 @@ def sum_by(groups: Ints, values: Floats, size: int) -> Floats:
     return np.bincount(groups, values, size).astype(np.float64, copy=False)
 
 
+def max_by(groups: Ints, values: Floats, size: int) -> Floats:
+    """The largest of `values` in each of `size` groups, and at least zero."""
+    largest = np.zeros(size)
+    np.maximum.at(largest, groups, values)
+    return largest
+
+
+def marked(indices: Ints, size: int) -> Bools:
+    """A mask that is true at the indices."""
+    mask = np.zeros(size, dtype=bool)
+    mask[indices] = True
+    return mask
+
+
 def power_of_two(values: Floats) -> Floats:
     """The nearest powers of two, which scale without rounding; 1 where there is none."""
     usable = np.where((values > 0) & (values < np.inf), values, 1.0)
@@ -70,6 +84,10 @@ class SparseMatrix:
         return cls((dense.shape[0], dense.shape[1]), rows, columns, dense[rows, columns])
 
     @classmethod
+    def identity(cls, size: int) -> "SparseMatrix":
+        return cls((size, size), np.arange(size), np.arange(size), np.ones(size))
+
+    @classmethod
     def stacked(cls, *blocks: "SparseMatrix") -> "SparseMatrix":
         """The blocks one below another, as wide as the widest."""
         tops = np.cumsum([0, *(block.shape[0] for block in blocks)])
@@ -85,13 +103,20 @@ class SparseMatrix:
         return SparseMatrix(self.shape, self.rows, self.columns, values)
 
     def without_zeros(self) -> "SparseMatrix":
-        kept = self.values != 0
+        return self.only(self.values != 0)
+
+    def only(self, kept: Bools) -> "SparseMatrix":
+        """The same shape with only the marked entries."""
         return SparseMatrix(self.shape, self.rows[kept], self.columns[kept], self.values[kept])
 
     @cached_property
     def starts(self) -> Ints:
         """Row i holds the entries `starts[i]` to `starts[i + 1]`."""
         return np.searchsorted(self.rows, np.arange(self.shape[0] + 1))
+
+    @property
+    def row_sizes(self) -> Ints:
+        return np.diff(self.starts)
 
     @cached_property
     def absolute(self) -> "SparseMatrix":
@@ -105,6 +130,22 @@ class SparseMatrix:
         entries = np.arange(len(rows)) + (first - np.cumsum(counts) + counts)[rows]
         shape = (len(chosen), self.shape[1])
         return SparseMatrix(shape, rows, self.columns[entries], self.values[entries])
+
+    def times_matrix(self, other: "SparseMatrix") -> "SparseMatrix":
+        """A B."""
+        picked = other.take_rows(self.columns)
+        rows, values = self.rows[picked.rows], self.values[picked.rows] * picked.values
+        shape = (self.shape[0], other.shape[1])
+        return SparseMatrix.from_triplets(shape, rows, picked.columns, values).without_zeros()
+
+    def plus(self, other: "SparseMatrix") -> "SparseMatrix":
+        """A + B, in the shape that holds both."""
+        return SparseMatrix.from_triplets(
+            (max(self.shape[0], other.shape[0]), max(self.shape[1], other.shape[1])),
+            np.concatenate([self.rows, other.rows]),
+            np.concatenate([self.columns, other.columns]),
+            np.concatenate([self.values, other.values]),
+        ).without_zeros()
 
     def times(self, vector: Floats) -> Floats:
         """A x, for a finite x."""

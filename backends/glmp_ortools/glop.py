@@ -5,21 +5,21 @@ spends longer parsing a result than GLOP spends on a small LP.
 """
 
 import math
+import time
 from typing import Any
 
 import numpy as np
 from ortools.math_opt import (
     callback_pb2,
     model_parameters_pb2,
-    model_pb2,
     model_update_pb2,
     parameters_pb2,
     result_pb2,
 )
 from ortools.math_opt.core.python import solver as mathopt_core
 
-from glmp_core.arrays import Floats, Ints
 from glmp_core.lp import Edit, Feature, LinearProgram, LPSolution, LPStatus
+from glmp_ortools.protos import fill, fill_matrix, model_proto, values_of
 
 STATUS_OF = {
     result_pb2.TERMINATION_REASON_OPTIMAL: LPStatus.OPTIMAL,
@@ -30,6 +30,8 @@ STATUS_OF = {
     result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND: LPStatus.LIMIT,
 }
 TOLERANCE = 1e-9
+# Ctrl-C is seen only between calls, so a long solve is cut into calls of about this much work.
+SLICE = 300_000_000
 
 
 class GlopBackend:
@@ -63,7 +65,9 @@ class LoadedGlop:
         glop.allow_simplex_algorithm_change = True
         glop.primal_feasibility_tolerance = glop.dual_feasibility_tolerance = TOLERANCE
         glop.change_status_to_imprecise = False  # the caller checks every answer anyway
-        glop.max_number_of_iterations = 1000 + 50 * sum(lp.matrix.shape)
+        self._most_pivots = 1000 + 50 * sum(lp.matrix.shape)
+        work = len(lp.matrix.values) + 20 * sum(lp.matrix.shape) + 1
+        glop.max_number_of_iterations = min(self._most_pivots, max(SLICE // work, 200))
 
     def edit(self, edit: Edit) -> None:
         lp = self._lp = edit.lp
@@ -71,17 +75,17 @@ class LoadedGlop:
             return
         update = model_update_pb2.ModelUpdateProto()
         if len(edit.cost):
-            _fill(update.objective_updates.linear_coefficients, edit.cost, lp.cost)
+            fill(update.objective_updates.linear_coefficients, edit.cost, lp.cost)
         if len(edit.lower):
-            _fill(update.variable_updates.lower_bounds, edit.lower, lp.lower)
+            fill(update.variable_updates.lower_bounds, edit.lower, lp.lower)
         if len(edit.upper):
-            _fill(update.variable_updates.upper_bounds, edit.upper, lp.upper)
+            fill(update.variable_updates.upper_bounds, edit.upper, lp.upper)
         if len(edit.row_lower):
-            _fill(update.linear_constraint_updates.lower_bounds, edit.row_lower, lp.row_lower)
+            fill(update.linear_constraint_updates.lower_bounds, edit.row_lower, lp.row_lower)
         if len(edit.row_upper):
-            _fill(update.linear_constraint_updates.upper_bounds, edit.row_upper, lp.row_upper)
+            fill(update.linear_constraint_updates.upper_bounds, edit.row_upper, lp.row_upper)
         if len(edit.entries):
-            _fill_matrix(update.linear_constraint_matrix_updates, lp, edit.entries)
+            fill_matrix(update.linear_constraint_matrix_updates, lp, edit.entries)
         try:
             is_updated = self._solver.update(update)
         except Exception:
@@ -105,6 +109,8 @@ class LoadedGlop:
 
     def _run_for_ray(self, dual: bool, time_limit: float) -> LPSolution:
         """Only the dual simplex gives a dual ray, and only the primal simplex a primal one."""
+        if not dual:
+            self._solver = None  # from the dual simplex's last basis the primal one may fail
         glop = self._parameters.glop
         glop.allow_simplex_algorithm_change, glop.use_dual_simplex = False, dual
         try:
@@ -134,7 +140,7 @@ class LoadedGlop:
             self._basis = None
             self._solver = mathopt_core.new(
                 parameters_pb2.SOLVER_TYPE_GLOP,
-                _model_proto(self._lp),
+                model_proto(self._lp),
                 parameters_pb2.SolverInitializerProto(),
             )
         hints = model_parameters_pb2.ModelSolveParametersProto()
@@ -142,12 +148,21 @@ class LoadedGlop:
         if isinstance(start, bytes) and start is not self._basis:
             hints.initial_basis.ParseFromString(start)
         glop = self._parameters.glop
-        glop.max_time_in_seconds = max(time_limit, 0.0)
         glop.objective_upper_limit = cutoff - self._lp.offset
-        result = self._solver.solve(self._parameters, hints, None, self._callbacks, None, None)
-        return self._translate(result, cutoff)
+        deadline, pivots = time.perf_counter() + time_limit, 0
+        while True:
+            glop.max_time_in_seconds = max(deadline - time.perf_counter(), 0.0)
+            result = self._solver.solve(self._parameters, hints, None, self._callbacks, None, None)
+            pivots += (last := result.solve_stats.simplex_iterations)
+            solution = self._translate(result, cutoff, pivots)
+            is_cut_short = (
+                solution.status is LPStatus.LIMIT and last >= glop.max_number_of_iterations
+            )
+            if not is_cut_short or pivots >= self._most_pivots:
+                return solution
+            hints.ClearField("initial_basis")
 
-    def _translate(self, result: Any, cutoff: float) -> LPSolution:
+    def _translate(self, result: Any, cutoff: float, iterations: int) -> LPSolution:
         status = STATUS_OF.get(result.termination.reason, LPStatus.FAILED)
         rows, columns = self._lp.matrix.shape
         point = duals = dual_ray = primal_ray = self._basis = None
@@ -159,46 +174,13 @@ class LoadedGlop:
             ):
                 status = LPStatus.CUTOFF
             if status in (LPStatus.OPTIMAL, LPStatus.CUTOFF):
-                point = _values(solution.primal_solution.variable_values, columns)
-                duals = _values(solution.dual_solution.dual_values, rows)
+                point = values_of(solution.primal_solution.variable_values, columns)
+                duals = values_of(solution.dual_solution.dual_values, rows)
         if status is LPStatus.INFEASIBLE and result.dual_rays:
-            dual_ray = _values(result.dual_rays[0].dual_values, rows)
+            dual_ray = values_of(result.dual_rays[0].dual_values, rows)
         if status is LPStatus.UNBOUNDED and result.primal_rays:
-            primal_ray = _values(result.primal_rays[0].variable_values, columns)
-        iterations = result.solve_stats.simplex_iterations
+            primal_ray = values_of(result.primal_rays[0].variable_values, columns)
         detail = result.termination.detail if status is LPStatus.FAILED else ""
         return LPSolution(
             status, point, duals, dual_ray, primal_ray, self._basis, iterations, detail
         )
-
-
-def _model_proto(lp: LinearProgram) -> Any:
-    rows, columns = lp.matrix.shape
-    model = model_pb2.ModelProto()
-    model.variables.ids.extend(range(columns))
-    model.variables.lower_bounds.extend(lp.lower.tolist())
-    model.variables.upper_bounds.extend(lp.upper.tolist())
-    model.variables.integers.extend([False] * columns)
-    model.linear_constraints.ids.extend(range(rows))
-    model.linear_constraints.lower_bounds.extend(lp.row_lower.tolist())
-    model.linear_constraints.upper_bounds.extend(lp.row_upper.tolist())
-    _fill(model.objective.linear_coefficients, lp.cost.nonzero()[0], lp.cost)
-    _fill_matrix(model.linear_constraint_matrix, lp, lp.matrix.values.nonzero()[0])
-    return model
-
-
-def _fill(vector: Any, indices: Ints, values: Floats) -> None:
-    vector.ids.extend(indices.tolist())
-    vector.values.extend(values[indices].tolist())
-
-
-def _fill_matrix(proto: Any, lp: LinearProgram, entries: Ints) -> None:
-    proto.row_ids.extend(lp.matrix.rows[entries].tolist())
-    proto.column_ids.extend(lp.matrix.columns[entries].tolist())
-    proto.coefficients.extend(lp.matrix.values[entries].tolist())
-
-
-def _values(vector: Any, size: int) -> Floats:
-    """Packed doubles end the message; reading them there is five times as fast as iterating."""
-    data = vector.SerializeToString()
-    return np.frombuffer(data, dtype="<f8", count=size, offset=len(data) - 8 * size)

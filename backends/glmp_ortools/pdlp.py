@@ -14,7 +14,7 @@ from ortools.math_opt.core.python import solver as mathopt_core
 
 from glmp_core.arrays import Floats
 from glmp_core.lp import Edit, Feature, LinearProgram, LPSolution, LPStatus
-from glmp_ortools.glop import _fill, _model_proto, _values
+from glmp_ortools.protos import fill, model_proto, values_of
 
 STATUS_OF = {
     result_pb2.TERMINATION_REASON_OPTIMAL: LPStatus.OPTIMAL,
@@ -75,7 +75,7 @@ def _solve(lp: LinearProgram, start: object, iterations: int, time_limit: float)
     try:
         solver = mathopt_core.new(
             parameters_pb2.SOLVER_TYPE_PDLP,
-            _model_proto(lp),
+            model_proto(lp),
             parameters_pb2.SolverInitializerProto(),
         )
         result = solver.solve(
@@ -111,8 +111,8 @@ def _hints(start: object) -> Any:
     hints.reduced_costs_filter.filter_by_ids = True  # none: the caller derives its own
     if isinstance(start, Iterate):
         hint = hints.solution_hints.add()
-        _fill(hint.variable_values, np.arange(len(start.point)), start.point)
-        _fill(hint.dual_values, np.arange(len(start.duals)), start.duals)
+        fill(hint.variable_values, np.arange(len(start.point)), start.point)
+        fill(hint.dual_values, np.arange(len(start.duals)), start.duals)
     return hints
 
 
@@ -125,16 +125,16 @@ def _translate(result: Any, lp: LinearProgram) -> LPSolution:
     rows, columns = lp.matrix.shape
     point = duals = dual_ray = primal_ray = iterate = None
     if result.solutions:  # at a limit too: any duals give a bound, and these a good one
-        point = _values(result.solutions[0].primal_solution.variable_values, columns)
-        duals = _values(result.solutions[0].dual_solution.dual_values, rows)
+        point = values_of(result.solutions[0].primal_solution.variable_values, columns)
+        duals = values_of(result.solutions[0].dual_solution.dual_values, rows)
         if _is_nearly_optimal(result.pdlp_output.convergence_information):
             status = LPStatus.OPTIMAL
         if status is LPStatus.OPTIMAL:  # another iterate may be on its way to infinity
             iterate = Iterate(point, duals)
     if result.dual_rays:
-        dual_ray = _values(result.dual_rays[0].dual_values, rows)
+        dual_ray = values_of(result.dual_rays[0].dual_values, rows)
     if result.primal_rays:
-        primal_ray = _values(result.primal_rays[0].variable_values, columns)
+        primal_ray = values_of(result.primal_rays[0].variable_values, columns)
     iterations = result.solve_stats.first_order_iterations
     detail = result.termination.detail if status is LPStatus.FAILED else ""
     return LPSolution(status, point, duals, dual_ray, primal_ray, iterate, iterations, detail)

@@ -24,9 +24,8 @@ class SumOfProducts:
         return float((self.left @ x + self.left_constant) @ (self.right @ x + self.right_constant))
 
     def expression(self, x: Vector) -> Expression:
-        total: Expression = (self.left @ x + self.left_constant) @ (
-            self.right @ x + self.right_constant
-        )
+        left, right = x @ self.left.T + self.left_constant, x @ self.right.T + self.right_constant
+        total: Expression = left @ right
         return total
 
 

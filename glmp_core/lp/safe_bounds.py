@@ -1,0 +1,84 @@
+"""Bounds that hold whatever multipliers a backend returns (Neumaier and Shcherbina).
+
+For any y, cost @ x = y @ (A x) + (cost - A'y) @ x, and each term is bounded over its own range.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from glmp_core.arrays import EPSILON, Bools, Floats
+from glmp_core.lp.program import LinearProgram
+
+# Towards a missing bound, a reduced cost counts as zero below this share of the terms it sums.
+ZERO_REDUCED_COST = 1e-11
+# The charge for rounding, in the bound and in the LP's own coefficients, as a share of all terms.
+ROUNDING = 4 * EPSILON
+LARGEST_REPAIR = 500
+
+
+class SafeBound(NamedTuple):
+    """cost @ x + offset >= value + reduced @ (x - nearest end), at every feasible x."""
+
+    value: float
+    duals: Floats
+    reduced: Floats
+
+
+def safe_bound(lp: LinearProgram, duals: Floats) -> SafeBound:
+    """A lower bound on the LP from any finite multipliers; minus infinity if they prove none."""
+    bound, unpriced = _bound(lp, duals)
+    fixed = np.zeros(len(lp.cost), dtype=bool)
+    for _ in range(3):
+        if unpriced is None:
+            break
+        fixed |= unpriced
+        bound, unpriced = _bound(lp, _repaired(lp, bound.duals, fixed))
+    return bound
+
+
+def proves_infeasible(lp: LinearProgram, ray: Floats) -> bool:
+    """With no cost every feasible point is worth zero, so a bound above zero leaves none."""
+    return safe_bound(replace(lp, cost=np.zeros(len(lp.cost)), offset=0.0), ray).value > 0
+
+
+def _bound(lp: LinearProgram, duals: Floats) -> tuple[SafeBound, Bools | None]:
+    """The bound, and the columns whose reduced cost points to a missing bound, if any."""
+    sides = np.where(duals > 0, lp.row_lower, lp.row_upper)
+    is_open = np.isinf(sides)
+    sides[is_open] = 0.0
+    duals = np.where(is_open, 0.0, duals)
+    reduced = lp.cost - lp.matrix.transposed_times(duals)
+    weights = np.abs(duals)
+    summed = np.abs(lp.cost) + lp.matrix.absolute.transposed_times(weights)
+    ends = np.where(reduced > 0, lp.lower, lp.upper)
+    is_open = np.isinf(ends)
+    if is_open.any():
+        unpriced = is_open & (np.abs(reduced) > ZERO_REDUCED_COST * summed)
+        if unpriced.any():
+            return SafeBound(-np.inf, duals, reduced), unpriced
+        ends[is_open] = reduced[is_open] = 0.0
+    value = duals @ sides + reduced @ ends + lp.offset
+    magnitude = weights @ np.abs(sides) + summed @ np.abs(ends) + abs(lp.offset)
+    value -= ROUNDING * magnitude
+    return SafeBound(float(value) if np.isfinite(value) else -np.inf, duals, reduced), None
+
+
+def _repaired(lp: LinearProgram, duals: Floats, columns: Bools) -> Floats:
+    """Nearby duals that give these columns no reduced cost. Noise is dropped, the rest is moved."""
+    duals = np.where(np.abs(duals) > 1e-12 * np.abs(duals).max(initial=0), duals, 0.0)
+    block = lp.matrix.only(columns[lp.matrix.columns] & (duals != 0)[lp.matrix.rows])
+    rows, row = np.unique(block.rows, return_inverse=True)
+    chosen, column = np.unique(block.columns, return_inverse=True)
+    if not 0 < len(rows) * len(chosen) <= LARGEST_REPAIR**2:
+        return duals
+    terms = np.zeros((len(chosen), len(rows)))
+    terms[column, row] = block.values * duals[block.rows]
+    size = np.abs(terms).sum(axis=1) + 1e-300
+    misfit = (lp.cost[chosen] - terms.sum(axis=1)) / size
+    if not (np.isfinite(misfit).all() and np.isfinite(size).all()):
+        return duals
+    factors = 1 + np.linalg.lstsq(terms / size[:, None], misfit, rcond=1e-13)[0]
+    duals[rows] *= np.where(np.abs(factors) > 1e-9, factors, 0.0)
+    return duals

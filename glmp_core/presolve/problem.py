@@ -1,0 +1,159 @@
+"""The frozen array form of a model, which presolve, the relaxations and the search share."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, marked, sum_by
+from glmp_core.lp.program import LinearProgram
+
+
+class Products(NamedTuple):
+    """Terms coefficient * operand[left] * operand[right], each in the function `row`."""
+
+    row: Ints
+    left: Ints
+    right: Ints
+    coefficient: Floats
+
+    def only(self, kept: Bools | Ints) -> "Products":
+        return Products(self.row[kept], self.left[kept], self.right[kept], self.coefficient[kept])
+
+    def joined(self, *others: "Products") -> "Products":
+        return Products(*(np.concatenate(parts) for parts in zip(self, *others, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise function 0 plus `constant`, with row_lower <= functions <= row_upper.
+
+    Function i is linear[i] @ x plus its products. With n variables, operand j < n is x[j] and
+    operand n + k is the linear form forms[k] @ x. Products are sorted by row, with left <= right.
+    """
+
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    names: tuple[str, ...]
+    linear: SparseMatrix
+    row_lower: Floats
+    row_upper: Floats
+    constant: float
+    forms: SparseMatrix
+    products: Products
+
+    @property
+    def size(self) -> int:
+        return len(self.lower)
+
+    @property
+    def row_count(self) -> int:
+        return len(self.row_lower)
+
+    @cached_property
+    def operands(self) -> SparseMatrix:
+        """Every operand as a linear form of the variables."""
+        return SparseMatrix.stacked(SparseMatrix.identity(self.size), self.forms)
+
+    @cached_property
+    def is_factor(self) -> Bools:
+        """The operands that stand in some product."""
+        used = np.concatenate([self.products.left, self.products.right])
+        return marked(used, self.size + self.forms.shape[0])
+
+    @cached_property
+    def is_nonlinear(self) -> Bools:
+        """The variables that stand in some product, alone or inside a form."""
+        return self.is_factor[: self.size] | marked(self.forms.columns, self.size)
+
+    @cached_property
+    def has_products(self) -> Bools:
+        """The rows that are not linear."""
+        return marked(self.products.row, self.row_count)
+
+    @cached_property
+    def is_linear_row(self) -> Bools:
+        """The constraints without products."""
+        return ~self.has_products & (np.arange(self.row_count) > 0)
+
+    @cached_property
+    def sides_in_force(self) -> tuple[Bools, Bools]:
+        """The functions that are held down, the objective among them, and those held up."""
+        return (self.row_upper < np.inf) | (
+            np.arange(self.row_count) == 0
+        ), self.row_lower > -np.inf
+
+    @cached_property
+    def polytope(self) -> LinearProgram:
+        """The bounds and the linear rows, with no cost."""
+        rows = np.flatnonzero(self.is_linear_row)
+        sides = self.row_lower[rows], self.row_upper[rows]
+        matrix = self.linear.take_rows(rows)
+        return LinearProgram(np.zeros(self.size), self.lower, self.upper, matrix, *sides)
+
+    def operand_values(self, x: Floats) -> Floats:
+        return np.concatenate([x, self.forms.times(x)]) if self.forms.shape[0] else x
+
+    def functions(self, x: Floats) -> Floats:
+        """The value of every function, the objective's without its constant."""
+        return self.linear.times(x) + self.product_sums(x)
+
+    def product_sums(self, x: Floats) -> Floats:
+        operands, (row, left, right, coefficient) = self.operand_values(x), self.products
+        return sum_by(row, coefficient * operands[left] * operands[right], self.row_count)
+
+    def magnitudes(self, x: Floats) -> Floats:
+        """The size of what each function sums, against which its violation is judged."""
+        operands, (row, left, right, coefficient) = self.operand_values(x), self.products
+        terms = np.abs(coefficient * operands[left] * operands[right])
+        return self.linear.absolute.times(np.abs(x)) + sum_by(row, terms, self.row_count)
+
+    def excess(self, functions: Floats) -> Floats:
+        """How far each function is outside its sides."""
+        return np.maximum(np.maximum(self.row_lower - functions, functions - self.row_upper), 0.0)
+
+    @cached_property
+    def lifted(self) -> "Problem":
+        """The same problem with each form as a variable, tied by a row form - variable = 0."""
+        count = self.forms.shape[0]
+        if count == 0:
+            return self
+        new, size = np.arange(count), self.size + count
+        ties = self.forms.plus(SparseMatrix((count, size), new, self.size + new, -np.ones(count)))
+        lower, upper = linear_ranges(self.forms, self.lower, self.upper)
+        return replace(
+            self,
+            lower=np.concatenate([self.lower, lower]),
+            upper=np.concatenate([self.upper, upper]),
+            integer=np.concatenate([self.integer, np.zeros(count, dtype=bool)]),
+            names=self.names + tuple(self._form_name(k) for k in range(count)),
+            linear=SparseMatrix.stacked(self.linear, ties),
+            row_lower=np.concatenate([self.row_lower, np.zeros(count)]),
+            row_upper=np.concatenate([self.row_upper, np.zeros(count)]),
+            forms=SparseMatrix.from_dense(np.zeros((0, size))),
+        )
+
+    def _form_name(self, form: int) -> str:
+        """A form goes by its widest variable, which is the one that lacks a bound if any does."""
+        columns = self.forms.columns[self.forms.starts[form] : self.forms.starts[form + 1]]
+        return self.names[int(columns[np.argmax(self.upper[columns] - self.lower[columns])])]
+
+
+def linear_ranges(matrix: SparseMatrix, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The range of each row of matrix @ x over a box, rounded outwards. No stored zeros."""
+    at_lower, at_upper = (
+        matrix.values * lower[matrix.columns],
+        matrix.values * upper[matrix.columns],
+    )
+    least, most = np.minimum(at_lower, at_upper), np.maximum(at_lower, at_upper)
+    rows, count = matrix.rows, matrix.shape[0]
+    return (
+        sum_by(rows, least - OUTWARDS * np.abs(least), count),
+        sum_by(rows, most + OUTWARDS * np.abs(most), count),
+    )
+
+
+# The share of its terms' size by which a derived bound is loosened, to cover rounding.
+OUTWARDS = 1e-14

@@ -1,0 +1,85 @@
+"""Steps that remove variables or rows. One that removes variables returns the way back."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, marked
+from glmp_core.presolve.problem import Problem, linear_ranges
+from glmp_core.presolve.rewriting import substituted, without_rows
+
+
+class Substitution(NamedTuple):
+    """The old variables are matrix @ y + shift, and y[k] stands for old variable kept[k]."""
+
+    kept: Ints
+    matrix: SparseMatrix
+    shift: Floats
+
+    def then(self, later: "Substitution") -> "Substitution":
+        shift = self.matrix.times(later.shift) + self.shift
+        return Substitution(self.kept[later.kept], self.matrix.times_matrix(later.matrix), shift)
+
+
+def with_singleton_rows_as_bounds(problem: Problem) -> Problem:
+    is_singleton = problem.is_linear_row & (problem.linear.row_sizes == 1)
+    if not is_singleton.any():
+        return problem
+    entry = problem.linear.starts[:-1][is_singleton]
+    sides = np.array([problem.row_lower[is_singleton], problem.row_upper[is_singleton]])
+    sides = sides / problem.linear.values[entry]
+    sides = np.where(problem.linear.values[entry] > 0, sides, sides[::-1])
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    np.maximum.at(lower, problem.linear.columns[entry], sides[0])
+    np.minimum.at(upper, problem.linear.columns[entry], sides[1])
+    return replace(without_rows(problem, is_singleton), lower=lower, upper=upper)
+
+
+def without_idle_rows(problem: Problem) -> Problem:
+    """Drop the linear rows that the bounds imply. Propagation has already passed the empty ones."""
+    least, most = linear_ranges(problem.linear, problem.lower, problem.upper)
+    is_implied = (least >= problem.row_lower) & (most <= problem.row_upper)
+    is_idle = problem.is_linear_row & (is_implied | (problem.linear.row_sizes == 0))
+    return without_rows(problem, is_idle) if is_idle.any() else problem
+
+
+def without_fixed_variables(problem: Problem) -> tuple[Problem, Substitution] | None:
+    is_fixed = problem.lower == problem.upper
+    if not is_fixed.any():
+        return None
+    way_back = _keeping(~is_fixed, np.where(is_fixed, problem.lower, 0.0))
+    return substituted(problem, *way_back), way_back
+
+
+def with_factors_recovered(problem: Problem) -> tuple[Problem, Substitution] | None:
+    """Put a'x + b back for each factor y that a file had to define by a row y = a'x + b."""
+    linear, size = problem.linear, problem.size
+    is_definition = problem.is_linear_row & (problem.row_lower == problem.row_upper)
+    is_candidate = problem.is_factor[:size] & ~problem.integer
+    is_candidate &= np.bincount(linear.columns[linear.rows > 0], minlength=size) == 1
+    is_candidate &= (problem.lower == -np.inf) & (problem.upper == np.inf)
+    entries = np.flatnonzero(is_definition[linear.rows] & is_candidate[linear.columns])
+    rows, first = np.unique(linear.rows[entries], return_index=True)
+    defined, pivots = linear.columns[entries[first]], linear.values[entries[first]]
+    sides = problem.row_upper[rows]
+    is_tame = np.abs(sides) <= 1e3 * np.abs(pivots)  # a far shift is better left in its row
+    rows, defined, pivots, sides = rows[is_tame], defined[is_tame], pivots[is_tame], sides[is_tame]
+    if len(rows) == 0:
+        return None
+    shift = np.zeros(size)
+    shift[defined] = sides / pivots
+    kept, selection, _ = _keeping(~marked(defined, size), shift)
+    rest = linear.take_rows(rows).times_matrix(selection)
+    definitions = SparseMatrix.from_triplets(
+        selection.shape, defined[rest.rows], rest.columns, -rest.values / pivots[rest.rows]
+    )
+    way_back = Substitution(kept, selection.plus(definitions), shift)
+    return substituted(without_rows(problem, marked(rows, problem.row_count)), *way_back), way_back
+
+
+def _keeping(is_kept: Bools, shift: Floats) -> Substitution:
+    kept = np.flatnonzero(is_kept)
+    count = len(kept)
+    matrix = SparseMatrix((len(is_kept), count), kept, np.arange(count), np.ones(count))
+    return Substitution(kept, matrix, shift)

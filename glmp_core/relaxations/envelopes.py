@@ -1,0 +1,169 @@
+"""The relaxation behind `mccormick`, `spectral`, `rlt` and `auto`.
+
+These differ only in how they rewrite the problem first.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from glmp_core.arrays import Floats, SparseMatrix, marked, sum_by
+from glmp_core.lp.program import LinearProgram
+from glmp_core.presolve.problem import Problem
+from glmp_core.presolve.propagation import Propagator
+from glmp_core.relaxations.base import Assessment, Box, Directions, Relaxation
+from glmp_core.relaxations.blame import Blame
+from glmp_core.relaxations.envelope_lp import EnvelopeLP
+from glmp_core.relaxations.monomials import Monomials
+from glmp_core.relaxations.planes import Planes
+from glmp_core.relaxations.tangents import Focus, Remainder
+
+# A convex square is split only when nothing else is left: moving the tangents is cheaper.
+CONVEX_SHARE = 1e-3
+
+
+class Envelopes(Relaxation):
+    """Bounds every product of a problem, with each form as a variable of its own.
+
+    Variables from `stated` on are helpers, which are never split. With `lazy`, a product gets
+    its estimators only once both factors have been seen to need them.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        description: str,
+        *,
+        remainders: Sequence[Remainder] = (),
+        stated: int | None = None,
+        lazy: bool = False,
+    ) -> None:
+        self.description = description
+        self._problem = lifted = problem.lifted
+        self._operands, self._remainders = problem.operands, remainders
+        self._monomials = monomials = Monomials(lifted)
+        left, right = monomials.left, monomials.right
+        below = monomials.needs_below & ~monomials.is_square
+        self._planes = Planes.of(left, right, below, monomials.needs_above, lifted.size)
+        self._is_awake = np.full(lifted.size, not lazy)
+        self._lay_out()
+
+        stated = problem.size if stated is None else stated
+        nonconvex = marked(np.concatenate([self._planes.left, self._planes.right]), lifted.size)
+        for remainder in remainders:
+            nonconvex[remainder.variables] = False
+        # Propagation through dense forms costs as much as an LP and finds next to nothing.
+        self._propagates = bool(
+            nonconvex[:stated].any() or lifted.integer.any() or len(lifted.linear.values) < 200
+        )
+        self._propagator: Propagator | None = None
+        is_direction = lifted.is_factor | lifted.integer | self._propagates
+        is_direction[stated : problem.size] = False
+        columns = np.flatnonzero(is_direction)
+        forms = problem.operands.take_rows(columns)
+        self.directions = Directions(
+            columns,
+            SparseMatrix((len(columns), stated), forms.rows, forms.columns, forms.values),
+            Box(lifted.lower[columns], lifted.upper[columns]),
+            nonconvex[columns],
+        )
+        self._blame = Blame(lifted, monomials, is_direction)
+
+    def _lay_out(self) -> None:
+        monomials, is_awake = self._monomials, self._is_awake
+        is_kept = (is_awake[monomials.left] & is_awake[monomials.right]) | monomials.is_inline
+        planes = self._planes.only(is_kept[self._planes.product])
+        self._sleeping = self._planes.only(~is_kept[self._planes.product])
+        squares = np.flatnonzero(monomials.is_convex & is_kept)
+        self._sleeping_squares = np.flatnonzero(monomials.is_convex & ~is_kept)
+        self._lp = EnvelopeLP(self._problem, monomials, planes, squares, self._remainders)
+
+    def _bounds(self, box: Box) -> Box:
+        """The box over all variables."""
+        if len(box.lower) == self._problem.size:
+            return box
+        lower, upper = self._problem.lower.copy(), self._problem.upper.copy()
+        lower[self.directions.columns], upper[self.directions.columns] = box
+        return Box(lower, upper)
+
+    def _focus(self, bounds: Box, focus: object) -> Focus:
+        if isinstance(focus, Focus) and len(focus.centres) == len(self._lp.squares):
+            return focus
+        middle = (bounds.lower + bounds.upper) / 2
+        return self._focus_on(bounds, np.where(np.isfinite(middle), middle, np.clip(0.0, *bounds)))
+
+    def _focus_on(self, bounds: Box, point: Floats) -> Focus:
+        centres = self._lp.tangents.centres_at(point)
+        anchors = tuple(point[remainder.variables] for remainder in self._remainders)
+        return Focus(centres, self._lp.tangents.first_reaches(*bounds, centres), anchors)
+
+    def focus_on(self, box: Box, x: Floats) -> Focus:
+        padded = np.concatenate([x, np.zeros(self._operands.shape[1] - len(x))])
+        return self._focus_on(self._bounds(box), self._operands.times(padded))
+
+    def widened(self, box: Box, focus: object) -> Focus | None:
+        bounds = self._bounds(box)
+        if not self._is_awake.all():
+            self._is_awake[:] = True
+            self._lay_out()
+            return self._focus(bounds, None)
+        focus = self._focus(bounds, focus)
+        reaches = self._lp.tangents.wider_reaches(*bounds, focus.reaches)
+        return None if reaches is None else focus._replace(reaches=reaches)
+
+    def linear_program(self, box: Box, focus: object) -> LinearProgram:
+        bounds = self._bounds(box)
+        return self._lp.linear_program(*bounds, self._focus(bounds, focus))
+
+    def tightened(self, box: Box, cutoff: float) -> Box | None:
+        if not self._propagates:
+            return box
+        self._propagator = self._propagator or Propagator(self._problem)
+        bounds = self._propagator.tighten(*self._bounds(box), cutoff, rounds=4)
+        columns = self.directions.columns
+        return bounds and Box(bounds[0][columns], bounds[1][columns])
+
+    def assess(
+        self, box: Box, focus: object, point: Floats, duals: Floats, accuracy: float
+    ) -> Assessment:
+        bounds, lp, columns = self._bounds(box), self._lp, self.directions.columns
+        focus = self._focus(bounds, focus)
+        weights = np.concatenate([[1.0], -duals])  # of the rows in the Lagrangian
+        misses = lp.misses(*bounds, point)
+        harm = self._blame.harm(point, weights, misses, accuracy)
+        convex_harm = np.where(misses[lp.squares] > 0, harm[lp.squares], 0.0)
+        harm[lp.squares] -= (1 - CONVEX_SHARE) * convex_harm
+        refinable = float(convex_harm.sum())
+        for remainder, anchor in zip(self._remainders, focus.anchors, strict=True):
+            refinable += abs(weights[remainder.row]) * remainder.shortfall(anchor, point)
+
+        is_harmful = convex_harm * len(convex_harm) > accuracy
+        focus = Focus(
+            lp.tangents.centres_at(point),
+            lp.tangents.next_reaches(point, focus.reaches, is_harmful),
+            tuple(point[remainder.variables] for remainder in self._remainders),
+        )
+        curvature = lp.curvature(weights)
+        if self._wake(bounds, point, misses, harm):
+            refinable, focus = np.inf, self._focus_on(bounds, point)
+        errors = self._blame.on_factors(harm, bounds)[columns]
+        return Assessment(
+            errors, refinable, focus, None if curvature is None else curvature[columns]
+        )
+
+    def _wake(self, bounds: Box, point: Floats, misses: Floats, harm: Floats) -> bool:
+        """Add the estimators that would have cut off a real share of the point's error."""
+        planes, squares = self._sleeping, self._sleeping_squares
+        if len(planes.product) + len(squares) == 0:
+            return False
+        missed = misses[planes.product]
+        is_cut = planes.sign * (missed - planes.gaps(*bounds, point)) > 0.1 * np.abs(missed)
+        cut = np.concatenate([planes.product[is_cut], squares[misses[squares] > 0]])
+        cut = cut[harm[cut] > 0]
+        if harm[cut].sum() <= 0.1 * harm.sum():
+            return False
+        factors = np.concatenate([self._monomials.left[cut], self._monomials.right[cut]])
+        blame = sum_by(factors, np.tile(harm[cut], 2), len(self._is_awake))
+        self._is_awake |= blame > 0
+        self._lay_out()
+        return True

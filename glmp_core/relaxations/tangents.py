@@ -1,0 +1,136 @@
+"""Convex terms, bounded below by tangents that crowd around a centre c.
+
+y^2 = 2 c y - c^2 + d^2 with d = y - c. The tangents of d^2, at a geometric sequence of points on
+each side, form a piecewise-linear function. Each piece is a bounded LP column and the pieces sum
+to d. That takes one row where tangents as cuts take one each, the dual simplex passes several
+pieces in one pivot, and moving the centre changes a single coefficient.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from glmp_core.arrays import Bools, Floats, Ints
+from glmp_core.relaxations.template import CONSTANT, Layout
+
+# Between neighbouring tangents d^2 is met to within ((RATIO - 1) / (RATIO + 1))^2 = 25%.
+RATIO = 3.0
+ZOOM = 27.0
+WIDENING = 1e3
+LARGEST_REACH = 1e14
+
+
+class Focus(NamedTuple):
+    centres: Floats
+    reaches: Floats  # the outermost tangents' distance from the centre
+    anchors: tuple[Floats, ...]  # where each remainder's tangent touches
+
+
+class Remainder(NamedTuple):
+    """The term sign * x' matrix x in a row, over some variables. The matrix is semidefinite."""
+
+    row: int
+    sign: float
+    variables: Ints
+    matrix: Floats
+
+    def add_to(self, layout: Layout) -> None:
+        columns = np.append(self.variables, CONSTANT)
+        layout.add_blanks(np.full(len(columns), self.row), columns)
+
+    def blanks(self, anchor: Floats) -> Floats:
+        slope = self.sign * (self.matrix @ anchor)
+        return np.append(2 * slope, -slope @ anchor)
+
+    def shortfall(self, anchor: Floats, x: Floats) -> float:
+        step = x[self.variables] - anchor
+        return float(step @ self.matrix @ step)
+
+
+class Tangents:
+    """The squares of some variables, each added to its row with its multiplier."""
+
+    def __init__(
+        self, variables: Ints, integer: Bools, rows: Ints, multipliers: Floats, layout: Layout
+    ) -> None:
+        count = len(variables)
+        depth = 8 if count <= 12 else 5
+        self.variables, self._multipliers, self._integer = variables, multipliers, integer
+        self._has_integers = bool(integer.any())
+        self._steps = RATIO ** np.arange(1 - depth, 1)
+        self._reaches: Floats | None = None
+        # For each square: the flat middle piece, the rising pieces, the falling pieces.
+        pieces = 2 * depth + 1
+        columns = layout.add_columns(count * pieces)
+        self._columns = slice(layout.width - len(columns), layout.width)
+        ties = layout.add_rows(count, 0.0, 0.0)
+        signs = np.where(np.arange(pieces) > depth, -1.0, 1.0)
+        layout.add_entries(np.repeat(ties, pieces), columns, np.tile(signs, count))
+        layout.add_entries(ties, variables, -1.0)
+        layout.add_blanks(ties, CONSTANT)
+        layout.add_blanks(rows, variables)
+        layout.add_blanks(rows, CONSTANT)
+        layout.add_blanks(
+            np.repeat(rows, pieces - 1), columns.reshape(count, pieces)[:, 1:].ravel()
+        )
+
+    def first_reaches(self, lower: Floats, upper: Floats, centres: Floats) -> Floats:
+        widths = (upper - lower)[self.variables]
+        guesses = 100 * np.maximum(np.abs(centres), 1.0)
+        return np.where(widths < LARGEST_REACH, np.maximum(widths / 2, 1e-9), guesses)
+
+    def fill(
+        self, lower: Floats, upper: Floats, focus: Focus
+    ) -> tuple[Floats, Floats, list[Floats]]:
+        """The pieces' bounds, and the blanks."""
+        if focus.reaches is not self._reaches:
+            self._lay_grid(focus.reaches)
+        lower, upper = lower[self.variables], upper[self.variables]
+        centres = self._centres = np.minimum(np.maximum(focus.centres, lower), upper)
+        depth, lengths = len(self._steps), self._lengths.copy()
+        lengths[:, depth], lengths[:, -1] = upper - centres, centres - lower
+        half = self._multipliers * centres
+        return self._starts, lengths.ravel(), [centres, 2 * half, -half * centres, self._weighted]
+
+    def _lay_grid(self, reaches: Floats) -> None:
+        touches, integer = reaches[:, None] * self._steps, self._integer[:, None]
+        if self._has_integers:
+            # The chord from k to k + 1 is the tangent at k + 1/2, raised by 1/4.
+            whole = np.maximum(np.floor(touches), np.arange(len(self._steps))) + 0.5
+            touches = np.where(integer, whole, touches)
+        flat = touches[:, :1] / 2 - integer / (8 * touches[:, :1])
+        corners = np.hstack([flat, (touches[:, 1:] + touches[:, :-1]) / 2, touches[:, -1:]])
+        lengths = corners[:, 1:] - corners[:, :-1]
+        self._lengths = np.hstack([flat, lengths, lengths])
+        self._starts = np.hstack([-flat, 0 * lengths, 0 * lengths]).ravel()
+        self._slopes = 2 * np.hstack([touches, touches])
+        self._weighted = (self._multipliers[:, None] * self._slopes).ravel()
+        self._reaches = reaches
+
+    def shortfalls(self, point: Floats) -> Floats:
+        """Each square minus what the last LP took for it."""
+        pieces = point[self._columns].reshape(self._lengths.shape)[:, 1:]
+        steps = point[self.variables] - self._centres
+        shortfalls: Floats = steps * steps - (self._slopes * pieces).sum(axis=1)
+        return shortfalls
+
+    def centres_at(self, point: Floats) -> Floats:
+        centres = point[self.variables]
+        return (
+            np.where(self._integer, np.round(centres), centres) if self._has_integers else centres
+        )
+
+    def next_reaches(self, point: Floats, reaches: Floats, is_harmful: Bools) -> Floats:
+        """Zoom out where the point left the grid, and in where the finest piece was too coarse."""
+        if not is_harmful.any():
+            return reaches
+        steps = np.abs(point[self.variables] - self._centres)
+        is_far = is_harmful & (steps > reaches)
+        is_near = is_harmful & (steps < 1.01 * self._steps[0] * reaches) & (reaches > 1e-9)
+        if not (is_far | is_near).any():
+            return reaches
+        return np.where(is_far, RATIO * steps, np.where(is_near, reaches / ZOOM, reaches))
+
+    def wider_reaches(self, lower: Floats, upper: Floats, reaches: Floats) -> Floats | None:
+        can_grow = np.isinf(upper - lower)[self.variables] & (reaches * WIDENING < LARGEST_REACH)
+        return np.where(can_grow, reaches * WIDENING, reaches) if can_grow.any() else None

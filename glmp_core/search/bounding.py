@@ -1,0 +1,168 @@
+"""Solves a node's relaxation, and again for as long as a better focus or a smaller box pays."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from glmp_core.arrays import Bools, Floats, Ints
+from glmp_core.lp.program import LinearProgram
+from glmp_core.lp.solver import LPContext, Outcome
+from glmp_core.relaxations.base import Assessment, Box, Relaxation
+from glmp_core.search import range_reduction
+from glmp_core.search.backoff import Backoff
+from glmp_core.search.incumbents import Incumbents
+from glmp_core.search.ledger import Ledger
+from glmp_core.search.node import Node, Proof, Solution
+from glmp_core.search.options import Options
+
+MOST_ROUNDS = 60
+# An unbounded LP is looked at inside a cube this many times the size of its box's finite ends.
+HORIZON = 1e3
+
+
+class Bounder:
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        integer: Bools,
+        options: Options,
+        ledger: Ledger,
+        incumbents: Incumbents,
+        lps: LPContext,
+    ) -> None:
+        self._relaxation, self._integer, self._options = relaxation, integer, options
+        self._columns = relaxation.directions.columns
+        self._ledger, self._incumbents = ledger, incumbents
+        self._solver, self._range_solver = lps.solver(), lps.solver()
+        self._propagations = Backoff(longest_wait=50)
+
+    def bounded(self, node: Node) -> Node | None:
+        """The node with its own bound and solution; None if the ledger closes it."""
+        box = self._propagated(node.box)
+        if box is None:
+            return None
+        bound, focus, basis = node.bound, node.focus, node.basis
+        for round in range(MOST_ROUNDS):
+            lp, accuracy = self._relaxation.linear_program(box, focus), self._accuracy(bound)
+            outcome = self._solve(lp, basis, accuracy)
+            gain, bound = outcome.bound - bound, max(bound, outcome.bound)
+            if self._ledger.closes(bound):
+                return None
+            if outcome.point is None or outcome.duals is None:
+                wider = self._relaxation.widened(box, focus) if outcome.seems_unbounded else None
+                if wider is None:
+                    solution = self._without_point(lp, box, focus, outcome)
+                    break
+                focus, solution = wider, _blind(box)
+                continue
+            assessment = self._relaxation.assess(box, focus, outcome.point, outcome.duals, accuracy)
+            focus, basis = assessment.focus, outcome.basis
+            solution = self._solution(box, outcome, assessment)
+            is_last = not self._is_worth_refining(assessment, solution, bound, gain, round)
+            if is_last or round % 4 == 3:
+                self._incumbents.visit(outcome.point)
+                if self._ledger.closes(bound):
+                    return None
+            if is_last:
+                break
+        return Node(box, bound, node.depth, solution, focus, basis, None, node.blind_splits)
+
+    def narrowed(self, node: Node, chosen: Bools) -> Box | None:
+        """The node's box after two LPs for each chosen direction."""
+        ranges = self.ranges(node, self._columns[chosen])
+        if ranges is None:
+            return None
+        lower, upper = node.box.lower.copy(), node.box.upper.copy()
+        lower[chosen], upper[chosen] = ranges
+        return self._ledger.narrows(
+            node.box, range_reduction.rounded(Box(lower, upper), self._integer)
+        )
+
+    def ranges(self, node: Node, columns: Ints) -> Box | None:
+        """The ranges of some LP columns over the node's points below the cutoff."""
+        lp = self._relaxation.linear_program(node.box, node.focus)
+        found = range_reduction.by_optimisation(
+            self._range_solver, lp, self._ledger.cutoff, columns
+        )
+        return self._ledger.narrows(Box(lp.lower[columns], lp.upper[columns]), found)
+
+    def _propagated(self, box: Box) -> Box | None:
+        if self._options.is_plain or not self._propagations.is_due():
+            return box
+        tight = self._relaxation.tightened(box, self._ledger.cutoff)
+        self._propagations.report(
+            tight is None or bool((tight.upper - tight.lower < 0.9 * (box.upper - box.lower)).any())
+        )
+        return self._ledger.narrows(box, tight)
+
+    def _accuracy(self, bound: float) -> float:
+        """An error in a bound that neither keeps a node open nor misleads the search."""
+        ledger = self._ledger
+        gap = self._options.gap_at(ledger.best if ledger.point is not None else bound)
+        room = ledger.cutoff - bound
+        return max(0.1 * gap, 1e-4 * room if room < math.inf else 0.0, 1e-13)
+
+    def _solve(self, lp: LinearProgram, basis: object, accuracy: float) -> Outcome:
+        if lp.offset > -math.inf:
+            outcome = self._solver.solve(
+                lp, start=basis, cutoff=self._ledger.cutoff, accuracy=accuracy
+            )
+            if not outcome.seems_unbounded:
+                return outcome
+        costless = replace(lp, cost=np.zeros(len(lp.cost)), offset=0.0)
+        is_infeasible = self._solver.solve(costless).bound > 0
+        return Outcome(math.inf) if is_infeasible else Outcome(seems_unbounded=True)
+
+    def _solution(self, box: Box, outcome: Outcome, assessment: Assessment) -> Solution:
+        assert outcome.point is not None
+        proof = None
+        if outcome.reduced is not None and outcome.bound > -math.inf and not self._options.is_plain:
+            proof = Proof(box, outcome.bound, outcome.reduced[self._columns], assessment.curvature)
+        return Solution(outcome.point[self._columns], assessment.errors, proof)
+
+    def _is_worth_refining(
+        self, assessment: Assessment, solution: Solution, bound: float, gain: float, round: int
+    ) -> bool:
+        refinable = assessment.refinable
+        if refinable == 0 or refinable == math.inf:
+            return refinable > 0
+        if round < 3 and bound + 0.7 * refinable >= self._ledger.cutoff:
+            return True
+        values = solution.values[self._integer]
+        if len(values) and np.abs(values - np.rint(values)).max() > 1e-6:
+            return False
+        # Past the first rounds, only while there is nothing else to split.
+        return bool(refinable > (2 if round < 2 else 100) * assessment.errors.sum())
+
+    def _without_point(
+        self, lp: LinearProgram, box: Box, focus: object, outcome: Outcome
+    ) -> Solution:
+        """A failed LP says nothing. An unbounded one is asked where it runs off to."""
+        if not outcome.seems_unbounded:
+            return _blind(box)
+        is_open = self._relaxation.directions.nonconvex & np.isinf(box.upper - box.lower)
+        solution = _blind(box)
+        guess = self._solver.guess(_within_horizon(lp, box))
+        if guess.point is not None and guess.duals is not None:
+            self._incumbents.visit(guess.point)
+            self._incumbents.look_for_ray(guess.point)
+            errors = self._relaxation.assess(box, focus, guess.point, guess.duals, 1e-9).errors
+            solution = Solution(guess.point[self._columns], np.nan_to_num(errors, posinf=1e300))
+        if not is_open.any():
+            return solution
+        culprits = solution.errors * is_open
+        return solution._replace(errors=culprits if culprits.any() else is_open.astype(float))
+
+
+def _blind(box: Box) -> Solution:
+    values: Floats = np.clip(0.0, *box)
+    return Solution(values, np.zeros(len(values)))
+
+
+def _within_horizon(lp: LinearProgram, box: Box) -> LinearProgram:
+    ends = np.abs(np.concatenate([*box, lp.row_lower, lp.row_upper, lp.lower, lp.upper]))
+    radius = min(HORIZON * (1 + ends[ends < np.inf].max(initial=0.0)), 1e25)
+    lower = np.where(lp.lower > -np.inf, lp.lower, np.minimum(lp.upper, 0.0) - radius)
+    upper = np.where(lp.upper < np.inf, lp.upper, np.maximum(lp.lower, 0.0) + radius)
+    return replace(lp, lower=lower, upper=upper, offset=0.0)

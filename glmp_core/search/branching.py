@@ -1,0 +1,96 @@
+"""Branching rules. A rule only advises: the search makes sure that a split is a real one."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from glmp_core.arrays import Bools, Floats
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Candidates:
+    """A node as a rule sees it. Each array has an entry for each direction."""
+
+    lower: Floats
+    upper: Floats
+    values: Floats  # at the LP's point
+    errors: Floats  # what a split could remove, in the objective's unit; 0 if too narrow to split
+    fractions: Floats  # an integer variable's distance from a whole number
+    nonconvex: Bools  # directions that the relaxation needs narrow, and that can be split
+    # The bound's mean rise in the lower and the upper child of past splits, per unit removed.
+    gain_per_error: Floats
+    gain_per_fraction: Floats
+
+
+class Split(NamedTuple):
+    direction: int
+    point: float
+
+
+class BranchingRule(Protocol):
+    """The plugin that `solve` takes as `branching`. It keeps no state, and can be pickled."""
+
+    def choose(self, node: Candidates) -> Split | None:
+        """None leaves the choice to the search."""
+        ...
+
+
+class LargestError:
+    """The most fractional integer, or else the direction with the largest weighted error."""
+
+    def choose(self, node: Candidates) -> Split | None:
+        return _best(node, node.fractions) or _best(node, node.errors)
+
+
+class LongestEdge:
+    """The most fractional integer, or else the midpoint of the box's longest edge."""
+
+    def choose(self, node: Candidates) -> Split | None:
+        if node.fractions.any() or not node.nonconvex.any():
+            return _best(node, node.fractions)
+        edge = int(np.argmax(np.where(node.nonconvex, node.upper - node.lower, -1.0)))
+        return Split(edge, (node.lower[edge] + node.upper[edge]) / 2)
+
+
+class Pseudocost:
+    """The direction whose past splits promise the largest rise in both children's bounds."""
+
+    def choose(self, node: Candidates) -> Split | None:
+        return _best(node, _promise_of_fractions(node)) or _best(node, _promise_of_errors(node))
+
+
+class Auto:
+    """Pseudocosts for integers, and errors tempered by pseudocosts for the rest."""
+
+    def choose(self, node: Candidates) -> Split | None:
+        if node.fractions.any():
+            return _best(node, _promise_of_fractions(node))
+        return _best(node, node.errors)
+
+
+def _promise_of_errors(node: Candidates) -> Floats:
+    return node.errors * _balanced(node.gain_per_error)
+
+
+def _promise_of_fractions(node: Candidates) -> Floats:
+    above_floor = node.values - np.floor(node.values)
+    gains = _balanced(node.gain_per_fraction * np.array([above_floor, 1 - above_floor]))
+    promise: Floats = (node.fractions > 0) * (gains + node.errors + 1e-12 * node.fractions)
+    return promise
+
+
+def _balanced(gains: Floats) -> Floats:
+    """The geometric mean over both children, which a child that gains nothing cannot zero."""
+    floor = 0.05 * (gains[0] + gains[1]) + 1e-12
+    mean: Floats = np.sqrt((gains[0] + floor) * (gains[1] + floor))
+    return mean
+
+
+def _best(node: Candidates, scores: Floats) -> Split | None:
+    """Split a fraction where it is, and anything else half way from there to the midpoint."""
+    if not scores.any():
+        return None
+    direction = int(scores.argmax())
+    value, middle = node.values[direction], (node.lower[direction] + node.upper[direction]) / 2
+    return Split(direction, value if node.fractions[direction] else (value + middle) / 2)

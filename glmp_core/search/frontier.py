@@ -1,0 +1,67 @@
+"""The open nodes. Each one stays here, and so in the global bound, until it is replaced."""
+
+import heapq
+import math
+from collections.abc import Iterable, Iterator
+
+from glmp_core.search.node import Node
+from glmp_core.search.node_selection import NodeSelection
+
+# A dive goes on while its bound is within this share of the way from the least to the cutoff.
+DIVE_SHARE = 0.3
+LONGEST_DIVE = 40
+
+
+class Frontier:
+    """Every change adds before it removes, so Ctrl-C at any point loses no node."""
+
+    def __init__(self, selection: NodeSelection) -> None:
+        self._selection = selection
+        self._dives = bool(getattr(selection, "dives", False))
+        self._heap: list[tuple[tuple[float, ...], int, Node]] = []
+        self._serial = 0
+        self._children: list[Node] = []  # of the last split; the first one is next
+        self._dive_length = 0
+        self.set_aside: list[Node] = []  # can be neither closed nor split
+
+    def __len__(self) -> int:
+        return len(self._heap) + len(self._children)
+
+    def __iter__(self) -> Iterator[Node]:
+        """All nodes, those set aside too."""
+        yield from self._children
+        yield from (entry[2] for entry in self._heap)
+        yield from self.set_aside
+
+    @property
+    def bound(self) -> float:
+        return min((node.bound for node in self), default=math.inf)
+
+    def add(self, nodes: Iterable[Node]) -> None:
+        for node in nodes:
+            self._serial += 1
+            heapq.heappush(self._heap, (self._selection.key(node), self._serial, node))
+
+    def next(self, cutoff: float) -> Node | None:
+        """The node to work on: both children are bounded before any other node is split."""
+        children = self._children
+        if children and children[0].solution is not None:
+            children.sort(key=lambda child: child.bound)
+            kept = int(self._is_worth_a_dive(children[0], cutoff))
+            self.add(children[kept:])
+            del children[kept:]
+            self._dive_length = self._dive_length + 1 if kept else 0
+        if not children and self._heap:
+            children.append(self._heap[0][2])
+            heapq.heappop(self._heap)
+        return children[0] if children else None
+
+    def replace(self, successors: list[Node]) -> None:
+        """Put these in the place of the node that `next` gave."""
+        self._children = self._children[1:] + successors
+
+    def _is_worth_a_dive(self, child: Node, cutoff: float) -> bool:
+        if not self._dives or not self._heap or self._dive_length >= LONGEST_DIVE:
+            return False
+        least = self._heap[0][2].bound
+        return child.bound - least <= DIVE_SHARE * (cutoff - least)

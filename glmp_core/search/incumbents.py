@@ -1,0 +1,136 @@
+"""Turns the LPs' points into feasible ones. Only a point that the user's model accepts counts."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from glmp_core.arrays import Bools, Floats
+from glmp_core.lp.solver import LPContext
+from glmp_core.modeling.feasibility import violations
+from glmp_core.presolve.pipeline import Presolved
+from glmp_core.search.backoff import Backoff
+from glmp_core.search.ledger import Ledger
+from glmp_core.search.local_search import LocalSearch
+from glmp_core.search.newton import newton
+from glmp_core.search.options import Options
+from glmp_core.search.rays import look_for_ray
+
+# Violations, relative to the size of a row's terms in the scaled problem. The user's tolerance
+# is absolute, so on a row of tiny numbers it alone would let far-off points through.
+TIGHT = 1e-10
+LOOSE = 1e-8
+REPAIRABLE = 1e-3
+
+
+class Incumbents:
+    def __init__(
+        self, presolved: Presolved, options: Options, ledger: Ledger, lps: LPContext
+    ) -> None:
+        self._presolved, self.problem = presolved, presolved.problem
+        self._options, self._ledger, self._lps = options, ledger, lps
+        self._has_integers = bool(self.problem.integer.any())
+        self._descents, self._repairs, self._rays = Backoff(), Backoff(), Backoff(longest_wait=20)
+        self._far = np.zeros(self.problem.size)
+        self._polished: Floats | None = None
+
+    @cached_property
+    def local_search(self) -> LocalSearch:
+        return LocalSearch(self.problem.lifted, self._lps.solver())
+
+    def visit(self, point: Floats) -> None:
+        """Make what can be made, cheaply on average, of an LP's point."""
+        problem, ledger = self.problem, self._ledger
+        x = self._snapped(point[: problem.size])
+        functions = problem.functions(x)
+        is_better = functions[0] + problem.constant < ledger.best - self._least_gain()
+        violation = self._violation(x, functions) if is_better else math.inf
+        if self._options.is_plain:
+            # An inexact backend misses the linear rows, which the method takes as given.
+            if is_better and not self.offer(x, math.inf) and violation <= LOOSE:
+                self.offer(self._repaired(x), math.inf)
+            return
+        if violation <= TIGHT:
+            if self.problem.integer.all() or not self.descend_from(x):
+                _ = self.offer(x, TIGHT) or self.offer(self._repaired(x), TIGHT)
+            return
+        if violation <= LOOSE or (violation <= REPAIRABLE and self._repairs.is_due()):
+            is_repaired = self.offer(self._repaired(x), TIGHT)
+            self._repairs.report(is_repaired)
+            if violation <= LOOSE and functions[0] + problem.constant < ledger.cutoff:
+                self.offer(x, LOOSE)
+        if not problem.integer.all() and self._descents.is_due(eagerly=ledger.point is None):
+            self._descents.report(self.descend_from(x))
+
+    def descend_from(self, x: Floats) -> bool:
+        """Search locally. True if that gives a new incumbent."""
+        problem = self.problem
+        lifted = np.clip(
+            problem.operand_values(self._snapped(x)), problem.lifted.lower, problem.lifted.upper
+        )
+        found = self.local_search.descend(lifted)[: problem.size]
+        if problem.functions(found)[0] + problem.constant >= self._ledger.best - self._least_gain():
+            return False
+        if is_new := self.offer(found, 1e-3 * TIGHT) or self.offer(self._repaired(found), TIGHT):
+            self._polished = self._ledger.point
+        return is_new
+
+    def complete(self, x: Floats, is_given: Bools) -> bool:
+        """Search locally with the given values held. True if that gives a new incumbent."""
+        problem, x = self.problem, self._snapped(x)
+        lower, upper = np.where(is_given, x, problem.lower), np.where(is_given, x, problem.upper)
+        # The missing integers are found as real numbers first, and then rounded.
+        held = replace(problem, lower=lower, upper=upper, integer=problem.integer & is_given)
+        found = LocalSearch(held.lifted, self._lps.solver()).descend(held.operand_values(x))
+        return self.descend_from(found[: problem.size])
+
+    def look_for_ray(self, far: Floats) -> None:
+        """Raises Unbounded if a ray leads from the incumbent, perhaps towards an LP's far point."""
+        self._far = far[: self.problem.size]
+        if self._ledger.point is None and not self._options.is_plain:
+            self.descend_from(np.zeros(self.problem.size))
+        if self._ledger.point is not None and self._rays.is_due():
+            self._rays.report(has_paid=False)
+            derivatives, solver = self.local_search.derivatives, self._lps.solver()
+            look_for_ray(self._presolved, derivatives, solver, self._ledger.point, self._far)
+
+    def farthest_variable(self, among: Bools) -> int:
+        """The variable that ran farthest in the last unbounded LP."""
+        return int(((np.abs(self._far) + 1) * among).argmax())
+
+    def polish(self) -> None:
+        """A point within the gap can be the square root of the gap from the optimum."""
+        point = self._ledger.point
+        if point is not None and point is not self._polished and not self._options.is_plain:
+            self.descend_from(point)
+
+    def offer(self, x: Floats, tightness: float) -> bool:
+        """Check the point against the user's own model. True if it is the new incumbent."""
+        x, model = self._snapped(x), self._presolved.model
+        if tightness < math.inf and not self._violation(x, self.problem.functions(x)) <= tightness:
+            return False
+        point = self._presolved.to_model(x).tolist()
+        objective = model.objective.terms.value(point) * (-1 if model.maximizing else 1)
+        if not -math.inf < objective < self._ledger.best:
+            return False
+        if violations(model, point, self._options.feasibility_tol):
+            return False
+        self._ledger.record(objective, x)
+        return True
+
+    def _least_gain(self) -> float:
+        return 1e-3 * self._options.gap_at(self._ledger.best)
+
+    def _snapped(self, x: Floats) -> Floats:
+        problem = self.problem
+        x = np.where(problem.integer, np.rint(x), x) if self._has_integers else x
+        return np.minimum(np.maximum(x, problem.lower), problem.upper)
+
+    def _violation(self, x: Floats, functions: Floats) -> float:
+        excess = self.problem.excess(functions)
+        return float((excess / (self.problem.magnitudes(x) + 0.1)).max()) if excess.any() else 0.0
+
+    def _repaired(self, x: Floats) -> Floats:
+        lifted = self.problem.operand_values(x)
+        return newton(self.local_search.derivatives, lifted)[: len(x)]

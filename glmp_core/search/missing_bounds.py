@@ -1,0 +1,86 @@
+"""Bounds for the variables of products that came without any."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from glmp_core.arrays import Bools, Floats
+from glmp_core.lp.solver import LPContext
+from glmp_core.presolve.problem import OUTWARDS, Problem
+from glmp_core.relaxations.auto import Auto
+from glmp_core.relaxations.base import BuildContext
+from glmp_core.search.incumbents import Incumbents
+from glmp_core.search.ledger import Ledger
+from glmp_core.search.node import Node
+from glmp_core.search.options import Options
+from glmp_core.search.range_reduction import rounded
+from glmp_core.search.tree import Tree
+
+# With more open variables than this, the root finds its directions' ranges with fewer LPs.
+MOST_VARIABLES = 100
+ROUNDS = 4
+
+
+def with_derived_bounds(
+    problem: Problem,
+    options: Options,
+    incumbents: Incumbents,
+    ledger: Ledger,
+    context: BuildContext,
+) -> Problem | None:
+    """A problem that keeps every point below the cutoff; None if there is no such point.
+
+    Whatever relaxation the search will use, the one that sees convex rows derives the bounds.
+    """
+    if not _is_open(problem).any():
+        return problem
+    problem = _with_bounded_sum(problem, context.lps)
+    for _ in range(ROUNDS):
+        is_open = _is_open(problem)
+        if not 0 < is_open.sum() <= MOST_VARIABLES:
+            break
+        relaxation = Auto().build(problem, context)
+        directions = relaxation.directions
+        bounder = Tree(relaxation, options, incumbents, ledger, context.lps).bounder
+        root = bounder.bounded(Node(directions.root, -math.inf))
+        bounds = bounder.ranges(root, np.flatnonzero(is_open)) if root else None
+        if bounds is None:
+            return None
+        lower, upper = problem.lower.copy(), problem.upper.copy()
+        lower[is_open], upper[is_open] = rounded(bounds, problem.integer[is_open])
+        if (lower > upper).any():
+            return None
+        open_ends = np.isinf([problem.lower, problem.upper]).sum()
+        problem = replace(problem, lower=lower, upper=upper)
+        if np.isinf([lower, upper]).sum() == open_ends:
+            break
+    return problem
+
+
+def _is_open(problem: Problem) -> Bools:
+    return problem.is_nonlinear & np.isinf(problem.upper - problem.lower)
+
+
+def _with_bounded_sum(problem: Problem, lps: LPContext) -> Problem:
+    """One LP bounds all half-open variables at once: none exceeds the sum of their distances."""
+    is_open = _is_open(problem)
+    rises, falls = is_open & (problem.lower > -np.inf), is_open & (problem.upper < np.inf)
+    if not (rises | falls).any() or not problem.is_linear_row.any():
+        return problem
+    cost: Floats = 1.0 * falls - rises
+    ends = np.where(rises, problem.lower, np.where(falls, problem.upper, 0.0))
+    least = lps.solver().solve(replace(problem.polytope, cost=cost)).bound
+    if not math.isfinite(least):
+        return problem
+    distance = max(cost @ ends - least, 0.0) + OUTWARDS * (np.abs(ends).sum() + abs(least))
+    lower, upper = ends - distance, ends + distance
+    return replace(
+        problem,
+        lower=np.where(
+            falls, np.where(problem.integer, np.ceil(lower - 1e-6), lower), problem.lower
+        ),
+        upper=np.where(
+            rises, np.where(problem.integer, np.floor(upper + 1e-6), upper), problem.upper
+        ),
+    )

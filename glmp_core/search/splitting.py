@@ -1,0 +1,139 @@
+"""Turns a rule's advice into two children that cover their parent and are both smaller."""
+
+import math
+
+import numpy as np
+
+from glmp_core.arrays import Bools, Floats
+from glmp_core.errors import PluginError
+from glmp_core.relaxations.base import Box
+from glmp_core.search import range_reduction
+from glmp_core.search.branching import BranchingRule, Candidates, LargestError, LongestEdge, Split
+from glmp_core.search.ledger import Ledger
+from glmp_core.search.node import Node, Origin, Solution
+
+# A range narrower than this share of its size is rounding, and one beyond FARTHEST is hopeless.
+NARROWEST = 1e-11
+FARTHEST = 1e12
+# Each child keeps at least this share of a range, so that boxes shrink whatever the rule.
+LEAST_SHARE = 0.05
+# The far part of a half-line starts this many times farther out with each split.
+GROWTH = 16.0
+MOST_BLIND_SPLITS = 6
+WHOLE = 1e-9
+
+
+class History:
+    """Pseudocosts: how much the bound rose per unit of error, or of fraction, that was split."""
+
+    def __init__(self, count: int) -> None:
+        self._totals = np.zeros((2, 2, count))  # by kind, side and direction
+        self._counts = np.zeros((2, 2, count))
+        self._sums = [[1.0, 1], [0.0, 0]]
+
+    def record(self, origin: Origin, gain: float) -> None:
+        if origin.amount > 0 and math.isfinite(gain):
+            kind, rate = int(origin.is_fractional), gain / origin.amount
+            rate = rate if origin.is_fractional else min(rate, 4.0)
+            self._totals[kind, origin.side, origin.direction] += rate
+            self._counts[kind, origin.side, origin.direction] += 1
+            self._sums[kind][0] += rate
+            self._sums[kind][1] += 1
+
+    def rates(self) -> Floats:
+        """Each direction starts with one observation at the mean of all."""
+        means = np.array([total / max(count, 1) for total, count in self._sums])
+        rates: Floats = (self._totals + means[:, None, None]) / (self._counts + 1)
+        return rates
+
+
+class Splitter:
+    def __init__(
+        self, rule: BranchingRule, ledger: Ledger, integer: Bools, nonconvex: Bools
+    ) -> None:
+        self._rule, self._ledger = rule, ledger
+        self._integer, self._nonconvex = integer, nonconvex
+        self.history = History(len(integer))
+
+    def children(self, node: Node) -> list[Node] | None:
+        """None if the node cannot be split."""
+        assert node.solution is not None
+        ledger, proof, box, hole = self._ledger, node.solution.proof, node.box, None
+        if proof is not None and ledger.cutoff < math.inf:
+            hole = range_reduction.holes(proof, ledger.cutoff)
+        candidates, can_split = self._candidates(box, node.solution)
+        split = self._advice(candidates, can_split) or LargestError().choose(candidates)
+        is_blind = not (candidates.errors.any() or candidates.fractions.any())
+        if is_blind:
+            split = split or LongestEdge().choose(candidates)
+        if split is None or (is_blind and node.blind_splits >= MOST_BLIND_SPLITS):
+            return None
+
+        k = split.direction
+        point = self._inner_point(candidates, split, is_unbounded=node.bound == -math.inf)
+        if hole and box.lower[k] < hole.lower[k] < hole.upper[k] < box.upper[k]:
+            point = (hole.lower[k] + hole.upper[k]) / 2
+        children = []
+        for side, part in enumerate(self._parts(box, k, point)):
+            kept = range_reduction.outside(part, hole, self._integer) if hole else part
+            if narrowed := ledger.narrows(part, kept):
+                origin = _origin(candidates, k, side)
+                blind_splits = node.blind_splits + 1 if is_blind else 0
+                hints = None, node.focus, node.basis, origin, blind_splits
+                children.append(Node(narrowed, node.bound, node.depth + 1, *hints))
+        return children
+
+    def _candidates(self, box: Box, solution: Solution) -> tuple[Candidates, Bools]:
+        (lower, upper), values = box, solution.values
+        nearest_zero = np.maximum(np.maximum(lower, -upper), 0.0)
+        widths = upper - lower
+        can_split = widths > NARROWEST * (nearest_zero + 1e-3)
+        can_split &= (widths < np.inf) | (nearest_zero < FARTHEST)
+        distances = np.abs(values - np.rint(values))
+        fractions = distances * (self._integer & can_split & (distances > WHOLE))
+        errors, nonconvex = solution.errors * can_split, self._nonconvex & can_split
+        rates = self.history.rates()
+        return Candidates(lower, upper, values, errors, fractions, nonconvex, *rates), can_split
+
+    def _advice(self, candidates: Candidates, can_split: Bools) -> Split | None:
+        advice = self._rule.choose(candidates)
+        if advice is None:
+            return None
+        try:
+            split = Split(range(len(can_split)).index(advice[0]), float(advice[1]))
+        except (TypeError, ValueError, IndexError):
+            name = type(self._rule).__name__
+            raise PluginError(
+                f"the branching rule {name} chose {advice!r}, which is no split"
+            ) from None
+        return split if can_split[split.direction] else None
+
+    def _inner_point(self, node: Candidates, split: Split, is_unbounded: bool) -> float:
+        k, point = split
+        lower, upper, value = float(node.lower[k]), float(node.upper[k]), float(node.values[k])
+        if node.fractions[k] and point == value:
+            return point
+        if upper - lower < math.inf:
+            margin = LEAST_SHARE * (upper - lower)
+            point = point if math.isfinite(point) else (lower + upper) / 2
+            return min(max(point, lower + margin), upper - margin)
+        if lower < 0 < upper:
+            return 0.0  # a known sign is what a product needs first
+        end, sign = (lower, 1.0) if upper == math.inf else (upper, -1.0)
+        size = max(abs(end), 1.0)
+        wanted = GROWTH * size if is_unbounded else abs(value - end)
+        return end + sign * min(max(wanted, size), GROWTH * size)
+
+    def _parts(self, box: Box, k: int, point: float) -> tuple[Box, Box]:
+        lower, upper = box.lower.copy(), box.upper.copy()
+        lower[k] = upper[k] = point
+        if self._integer[k]:
+            upper[k] = min(math.floor(point), box.upper[k] - 1)
+            lower[k] = upper[k] + 1
+        return Box(box.lower, upper), Box(lower, box.upper)
+
+
+def _origin(node: Candidates, k: int, side: int) -> Origin:
+    if node.fractions[k]:
+        return Origin(k, side, abs(side - float(node.values[k]) % 1), is_fractional=True)
+    return Origin(k, side, float(node.errors[k]), is_fractional=False)

@@ -1,0 +1,114 @@
+"""Spatial branch and bound."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from glmp_core.lp.solver import LPContext
+from glmp_core.relaxations.base import Relaxation
+from glmp_core.result import Status
+from glmp_core.search.bounding import Bounder
+from glmp_core.search.frontier import Frontier
+from glmp_core.search.incumbents import Incumbents
+from glmp_core.search.ledger import Ledger
+from glmp_core.search.node import Node
+from glmp_core.search.options import Options
+from glmp_core.search.range_reduction import shrinkage
+from glmp_core.search.splitting import Splitter
+
+# Once a node is stuck no proof can follow, unless a better point closes it. This many more
+# nodes, and this many more stuck ones, are spent on finding that point.
+PATIENCE = 3000
+MOST_STUCK = 100
+# Ranges are optimised again while they shrink by this share on average.
+WORTHWHILE_SHRINKAGE = 0.15
+
+
+class Tree:
+    """The open nodes and all that works on them. It can be pickled."""
+
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        options: Options,
+        incumbents: Incumbents,
+        ledger: Ledger,
+        lps: LPContext,
+    ) -> None:
+        self.relaxation, self.options, self.ledger = relaxation, options, ledger
+        self.incumbents, self.lps = incumbents, lps
+        directions, problem = relaxation.directions, incumbents.problem
+        integer = np.isin(directions.columns, np.flatnonzero(problem.integer))
+        self.bounder = Bounder(relaxation, integer, options, ledger, incumbents, lps)
+        self._splitter = Splitter(options.branching, ledger, integer, directions.nonconvex)
+        self.frontier = Frontier(options.node_selection)
+        self.nodes = self.splits = 0
+        self._first_stuck_at = 0
+
+    @property
+    def bound(self) -> float:
+        """No feasible point is worth less."""
+        ledger = self.ledger
+        return min(ledger.rounded_up(self.frontier.bound), ledger.floor, ledger.best)
+
+    def run(self, stop_reason: Callable[[], Status | None]) -> Status | None:
+        """Work until no node is left, or else return what `stop_reason` gave before some node."""
+        frontier, ledger = self.frontier, self.ledger
+        while (node := frontier.next(ledger.cutoff)) is not None:
+            if ledger.closes(node.bound):
+                frontier.replace([])
+            elif node.solution is not None:
+                frontier.replace(self._split(node))
+            elif stop := stop_reason():
+                return stop
+            elif self._is_hopeless():
+                return Status.UNRESOLVED
+            else:
+                frontier.replace(self._bound(node))
+        return Status.UNRESOLVED if self.stuck_nodes() else None
+
+    def stuck_nodes(self) -> list[Node]:
+        """The nodes that could not be split, and that no later point has closed."""
+        stuck = [node for node in self.frontier.set_aside if not self.ledger.closes(node.bound)]
+        self.frontier.set_aside = stuck
+        return stuck
+
+    def _bound(self, node: Node) -> list[Node]:
+        self.lps.clock.check()
+        self.nodes += 1
+        solved = self.bounder.bounded(node)
+        if node.origin:
+            reached = solved.bound if solved else self.ledger.cutoff
+            self._splitter.history.record(node.origin, reached - node.bound)
+        if node.depth == 0 and not self.options.is_plain:
+            solved = self._narrowed(solved)
+        return [solved] if solved else []
+
+    def _narrowed(self, node: Node | None) -> Node | None:
+        """Optimise the nonconvex directions' ranges, in rounds."""
+        nonconvex = self.relaxation.directions.nonconvex
+        for _ in range(10):
+            if node is None or not (chosen := nonconvex & (node.box.lower < node.box.upper)).any():
+                break
+            self.frontier.replace([node])  # its bound counts if time runs out
+            before, box = node.box, self.bounder.narrowed(node, chosen)
+            node = box and self.bounder.bounded(replace(node, box=box))
+            if node and shrinkage(before, node.box, np.flatnonzero(chosen)) < WORTHWHILE_SHRINKAGE:
+                break
+        return node
+
+    def _split(self, node: Node) -> list[Node]:
+        children = self._splitter.children(node)
+        if children is not None:
+            self.splits += 1
+            return children
+        if not self.stuck_nodes():
+            self._first_stuck_at = self.nodes
+        self.frontier.set_aside.append(node)
+        return []
+
+    def _is_hopeless(self) -> bool:
+        if not self.frontier.set_aside or not (stuck := self.stuck_nodes()):
+            return False
+        return len(stuck) > MOST_STUCK or self.nodes > 2 * self._first_stuck_at + PATIENCE
