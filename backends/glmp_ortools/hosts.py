@@ -100,7 +100,8 @@ class PywraplpHost(Host):
 
     def _add_variable(self, name: str) -> tuple[int, Any]:
         key = self.model.NumVariables()
-        return key, self.model.NumVar(-math.inf, math.inf, name or f"product{key}")
+        # pywraplp's own made-up name would be no stamp, and its lookups abort on a repeated one.
+        return key, self.model.NumVar(-math.inf, math.inf, name or f"glmp_product_{key}")
 
     def _flattened(self, expression: Any) -> Terms | None:
         from ortools.linear_solver.python.linear_solver_natural_api import OFFSET_KEY, LinearExpr
