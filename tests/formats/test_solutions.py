@@ -3,8 +3,19 @@ import math
 
 import pytest
 
-from formats.models import AWKWARD_NAMES
-from glmp_core import FileError, Model, Result, Status, read_solution, write_solution
+from formats.models import AWKWARD_NAMES, FORMATS
+from glmp_core import (
+    FileError,
+    Model,
+    Result,
+    Status,
+    read,
+    read_solution,
+    solve,
+    write,
+    write_solution,
+)
+from glmp_core.formats import parse
 
 HIGHS = """Model status
 Optimal
@@ -107,6 +118,14 @@ def test_a_result_with_no_point_goes_only_into_json(tmp_path):
     assert json.loads(path.read_text())["bound"] is None
     with pytest.raises(FileError, match="holds no point"):
         read_solution(path)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_the_solution_of_a_written_model_fits_the_original(tmp_path, format):
+    model = parse('max ("unit price" - 2) * n\nn + 2 "unit price" <= 20\n0 <= n <= 20\ninteger n')
+    write(model, tmp_path / f"model.{format}")
+    write_solution(solve(read(tmp_path / f"model.{format}")), tmp_path / "point.sol")
+    assert read_solution(tmp_path / "point.sol") == pytest.approx({"unit price": 6, "n": 8})
 
 
 def test_an_unknown_extension_is_refused(tmp_path):
