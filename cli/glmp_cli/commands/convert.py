@@ -1,0 +1,27 @@
+"""`glmp convert`."""
+
+from typing import Annotated
+
+from glmp_cli.exits import ExitCode
+from glmp_cli.flags import MODEL_HELP, argument
+
+
+def convert(
+    source: Annotated[str, argument("IN", MODEL_HELP)],
+    target: Annotated[str, argument("OUT", "The file to write. Its extension sets the format.")],
+) -> ExitCode:
+    """Write a model in another format.
+
+    LP and MPS files get a variable for each factor, so that other solvers can read them. Reading
+    such a file back gives the model as it was.
+
+    \b
+    Example:
+      glmp convert model.glmp model.mps.gz
+    """
+    from glmp_cli.destinations import check_distinct
+    from glmp_core import read, write
+
+    check_distinct({"IN": source, "OUT": target})  # the comments and the layout would be lost
+    write(read(source), target)
+    return ExitCode.OK

@@ -1,0 +1,1 @@
+"""The picture of `glmp plot`. Nothing else imports matplotlib."""

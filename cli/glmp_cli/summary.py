@@ -1,0 +1,61 @@
+"""A result as people read it."""
+
+import math
+from collections.abc import Callable, Mapping
+
+from glmp_cli.exits import ExitCode
+from glmp_cli.numerals import duration, gap, number
+from glmp_cli.terminal import Span, out
+from glmp_core import Result
+from glmp_core.modeling.printing import counted
+
+MOST_VALUES = 20
+WIDEST_ALIGNED_NAME = 32
+STYLES = {ExitCode.OK: "bold green", ExitCode.NO_OPTIMUM: "bold red"}
+
+
+def print_field(label: str, *spans: Span) -> None:
+    out.line(f"{label:<11}", *spans)
+
+
+def print_result(result: Result, *, every_value: bool = False) -> None:
+    style = STYLES.get(ExitCode.of_status(result.status), "bold yellow")
+    print_field("status", (result.status.value, style))
+    print_field("message", result.message)
+    if result.objective is not None:
+        print_field("objective", (number(result.objective), "bold"))
+    if math.isfinite(result.bound):
+        print_field("bound", number(result.bound))
+    if math.isfinite(result.gap):
+        print_field("gap", gap(result.gap))
+    effort = counted(result.nodes, "node"), counted(result.lp_solves, "LP")
+    print_field("effort", ", ".join([*effort, duration(result.seconds)]))
+    if result.values:
+        out.line()
+        if every_value:
+            _print_values(result.values, repr)
+        else:
+            _print_shortened(result.values)
+
+
+def _print_shortened(values: Mapping[str, float]) -> None:
+    if len(values) <= MOST_VALUES:
+        _print_values(values, _short)
+        return
+    nonzero = [item for item in values.items() if item[1]]
+    shown = dict(nonzero[:MOST_VALUES])
+    _print_values(shown, _short)
+    hidden = {"nonzero": len(nonzero) - len(shown), "at zero": len(values) - len(nonzero)}
+    counts = " and ".join(f"{count:,} more {kind}" for kind, count in hidden.items() if count)
+    out.line((f"... {counts}; --output or --json gives all", "dim"))
+
+
+def _short(value: float) -> str:
+    return number(value, 15 if value.is_integer() else 10)
+
+
+def _print_values(values: Mapping[str, float], spell: Callable[[float], str]) -> None:
+    names = [out.safe(name) for name in values]
+    width = max((len(name) for name in names if len(name) <= WIDEST_ALIGNED_NAME), default=0)
+    for name, value in zip(names, values.values(), strict=True):
+        out.line((name.ljust(width), "cyan"), f" = {spell(value)}")
