@@ -60,6 +60,14 @@ class Frontier:
         """Put these in the place of the node that `next` gave."""
         self._children = self._children[1:] + successors
 
+    def hand_over(self, taker: list[Node], count: int) -> None:
+        """Move the first `count` nodes, or all there are, to the end of `taker`."""
+        self.add(self._children)
+        self._children = []
+        for _ in range(min(count, len(self._heap))):
+            taker.append(self._heap[0][2])
+            heapq.heappop(self._heap)
+
     def _is_worth_a_dive(self, child: Node, cutoff: float) -> bool:
         if not self._dives or not self._heap or self._dive_length >= LONGEST_DIVE:
             return False

@@ -62,7 +62,7 @@ class Tree:
                 frontier.replace(self._split(node))
             elif stop := stop_reason():
                 return stop
-            elif self._is_hopeless():
+            elif self.is_hopeless():
                 return Status.UNRESOLVED
             else:
                 frontier.replace(self._bound(node))
@@ -103,12 +103,16 @@ class Tree:
         if children is not None:
             self.splits += 1
             return children
-        if not self.stuck_nodes():
-            self._first_stuck_at = self.nodes
-        self.frontier.set_aside.append(node)
+        self.set_aside([node])
         return []
 
-    def _is_hopeless(self) -> bool:
+    def set_aside(self, nodes: list[Node]) -> None:
+        """Keep nodes that can be neither closed nor split, so that they stay in the bound."""
+        if not self.stuck_nodes():
+            self._first_stuck_at = self.nodes
+        self.frontier.set_aside.extend(nodes)
+
+    def is_hopeless(self) -> bool:
         if not self.frontier.set_aside or not (stuck := self.stuck_nodes()):
             return False
         return len(stuck) > MOST_STUCK or self.nodes > 2 * self._first_stuck_at + PATIENCE
