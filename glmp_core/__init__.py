@@ -13,6 +13,7 @@ from glmp_core.modeling.expression import Expression, Variable
 from glmp_core.modeling.model import Constraint, Model
 from glmp_core.modeling.vector import Vector
 from glmp_core.result import Progress, Result, Status
+from glmp_core.search.parallel.cluster import cluster
 from glmp_core.search.solve import solve
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "UnsupportedError",
     "Variable",
     "Vector",
+    "cluster",
     "read",
     "read_solution",
     "solve",

@@ -1,10 +1,12 @@
 """`solve`: a model in, a result out."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from glmp_core.errors import ModelError, OptionError
+from glmp_core.formats.files import FilePath, path_text
 from glmp_core.lp.backend import Backend
 from glmp_core.modeling.model import Model
 from glmp_core.relaxations.base import RelaxationBuilder
@@ -12,8 +14,12 @@ from glmp_core.result import Progress, Result
 from glmp_core.search.branching import BranchingRule
 from glmp_core.search.node_selection import NodeSelection
 from glmp_core.search.options import Options
+from glmp_core.search.parallel.plan import Plan
 from glmp_core.search.run import Run
 from glmp_core.search.start import Start, start_values
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 def solve(
@@ -31,6 +37,9 @@ def solve(
     node_limit: int | None = None,
     start: Start | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    workers: int | None = 1,
+    executor: "Executor | None" = None,
+    checkpoint: FilePath | None = None,
 ) -> Result:
     """Find a global optimum and prove it. Prints nothing, and leaves the model as it is.
 
@@ -41,6 +50,10 @@ def solve(
 
     `start` is an earlier result, or maps some or all variables, or their names, to values.
     `on_progress` stops the solve by returning True, as Ctrl-C does.
+
+    A search that outlasts its first second goes on in `workers` new processes, or else on
+    `executor`, where `workers` above 1 is the number of batches to keep there at a time.
+    `checkpoint` names a file that the search is saved to, and resumed from if it exists.
     """
     if not isinstance(model, Model):
         raise ModelError(f"`solve` takes a Model, not {type(model).__name__}; `read` loads a file")
@@ -58,6 +71,8 @@ def solve(
         time_limit=time_limit,
         node_limit=node_limit,
     )
+    plan = Plan.checked(workers, executor)
+    path = None if checkpoint is None else path_text(checkpoint)
     values = None if start is None else start_values(model, start)
     with np.errstate(all="ignore"):  # infinite bounds are ordinary data here
-        return Run(model, options, on_progress).finish(values)
+        return Run(model, options, on_progress, plan, path).finish(values)
