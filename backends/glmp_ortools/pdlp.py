@@ -5,7 +5,8 @@ the GIL. MathOpt hands the warnings to a callback and releases it.
 """
 
 import math
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from ortools.math_opt.core.python import solver as mathopt_core
 
 from glmp_core.arrays import Floats
 from glmp_core.lp import Edit, Feature, LinearProgram, LPSolution, LPStatus
+from glmp_core.lp.safe_bounds import proves_infeasible
+from glmp_ortools.pdlp_programs import dual_ray_program, primal_ray_program, without_idle_rows
 from glmp_ortools.protos import fill, model_proto, values_of
 
 STATUS_OF = {
@@ -72,6 +75,47 @@ class LoadedPdlp:
 
 
 def _solve(lp: LinearProgram, start: object, iterations: int, time_limit: float) -> LPSolution:
+    """One run, and where that settles nothing, a search for each kind of ray.
+
+    PDLP reads a ray off its iterates as they diverge. That can stall, overflow, or end in a false
+    claim of infeasibility. The LPs of the search for a ray always have an optimum.
+    """
+    lp = without_idle_rows(lp)
+    deadline, spent = time.monotonic() + time_limit, 0
+
+    def run(program: LinearProgram, start: object = None, may_diverge: bool = False) -> LPSolution:
+        nonlocal spent
+        solution = _run(program, start, iterations, deadline - time.monotonic(), may_diverge)
+        spent += solution.iterations
+        return solution
+
+    solution = run(lp, start, may_diverge=True)
+    if solution.status in (LPStatus.OPTIMAL, LPStatus.UNBOUNDED) or _is_ray(lp, solution.dual_ray):
+        return solution
+    if time.monotonic() >= deadline:
+        return replace(solution, status=LPStatus.LIMIT, dual_ray=None)
+    if _is_ray(lp, duals := run(dual_ray_program(lp)).duals):
+        solution = LPSolution(LPStatus.INFEASIBLE, dual_ray=duals)
+    elif _falls(lp, steepest := run(primal_ray_program(lp))):
+        solution = LPSolution(LPStatus.UNBOUNDED, primal_ray=steepest.point)
+    elif solution.status is LPStatus.INFEASIBLE:
+        solution = run(lp, start)
+    return replace(solution, iterations=spent)
+
+
+def _is_ray(lp: LinearProgram, duals: Floats | None) -> bool:
+    return duals is not None and proves_infeasible(lp, duals)
+
+
+def _falls(lp: LinearProgram, steepest: LPSolution) -> bool:
+    if steepest.status is not LPStatus.OPTIMAL or steepest.point is None:
+        return False
+    return bool(lp.cost @ steepest.point < -STALLED_TOLERANCE * max(1.0, np.abs(lp.cost).sum()))
+
+
+def _run(
+    lp: LinearProgram, start: object, iterations: int, time_limit: float, may_diverge: bool
+) -> LPSolution:
     try:
         solver = mathopt_core.new(
             parameters_pb2.SOLVER_TYPE_PDLP,
@@ -79,7 +123,7 @@ def _solve(lp: LinearProgram, start: object, iterations: int, time_limit: float)
             parameters_pb2.SolverInitializerProto(),
         )
         result = solver.solve(
-            _parameters(iterations, time_limit),
+            _parameters(iterations, time_limit, may_diverge),
             _hints(start),
             _discard_messages,
             callback_pb2.CallbackRegistrationProto(),
@@ -91,7 +135,7 @@ def _solve(lp: LinearProgram, start: object, iterations: int, time_limit: float)
     return _translate(result, lp)
 
 
-def _parameters(iterations: int, time_limit: float) -> Any:
+def _parameters(iterations: int, time_limit: float, may_diverge: bool) -> Any:
     parameters = parameters_pb2.SolveParametersProto()
     pdlp = parameters.pdlp
     pdlp.verbosity_level = 0  # a message callback would raise it
@@ -100,7 +144,7 @@ def _parameters(iterations: int, time_limit: float) -> Any:
     criteria = pdlp.termination_criteria
     criteria.simple_optimality_criteria.eps_optimal_absolute = TOLERANCE
     criteria.simple_optimality_criteria.eps_optimal_relative = TOLERANCE
-    criteria.eps_primal_infeasible = criteria.eps_dual_infeasible = TOLERANCE
+    criteria.eps_primal_infeasible = criteria.eps_dual_infeasible = TOLERANCE * may_diverge
     criteria.iteration_limit = iterations
     criteria.time_sec_limit = max(time_limit, 0.0)
     return parameters
