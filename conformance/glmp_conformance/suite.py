@@ -17,7 +17,7 @@ from glmp_core.plugins import plugin_names, unknown_name
 def conformance_cases(level: str | None = None) -> list[Case]:
     """The cases of the level "lp" or "paper", or of both."""
     if level is not None and level not in list(Level):
-        raise OptionError(unknown_name("level", level, list(Level)))
+        raise OptionError(unknown_name("level", level, [known.value for known in Level]))
     cases = [*lp_cases(), *edit_cases(), *paper_cases()]
     return [case for case in cases if level in (None, case.level)]
 
