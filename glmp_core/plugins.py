@@ -14,6 +14,7 @@ KINDS = {
     "branching": ("glmp.branching", "choose"),
     "node_selection": ("glmp.node_selection", "key"),
 }
+_OWN_PACKAGES = ("glmp_core", "glmp_ortools", "glmp_simplex")
 
 
 @dataclass(frozen=True)
@@ -77,11 +78,12 @@ def unknown_name(noun: str, name: str, known: list[str]) -> str:
 def _registered(kind: str) -> dict[str, EntryPoint]:
     # Ours come last, so that no other package can take over a built-in name.
     entries = _entry_points().select(group=KINDS[kind][0])
-    ours_last = sorted(entries, key=lambda entry: entry.module.partition(".")[0] in _OWN_PACKAGES)
-    return {entry.name: entry for entry in ours_last}
+    return {entry.name: entry for entry in sorted(entries, key=_is_ours)}
 
 
-_OWN_PACKAGES = ("glmp_core", "glmp_ortools", "glmp_simplex")
+def _is_ours(entry: EntryPoint) -> bool:
+    # Not `entry.module`, which raises for a malformed entry and so would hide all the others.
+    return entry.value.partition(":")[0].partition(".")[0] in _OWN_PACKAGES
 
 
 @cache
@@ -91,4 +93,4 @@ def _entry_points() -> Any:
 
 
 def _package(entry: EntryPoint) -> str:
-    return entry.dist.name if entry.dist else entry.module
+    return entry.dist.name if entry.dist else entry.value
