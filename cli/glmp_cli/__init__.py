@@ -1,6 +1,8 @@
 """The `glmp` command. Each command imports its own dependencies, so that all start quickly."""
 
+import gc
 import os
+from collections.abc import Callable
 
 __all__ = ["main"]
 
@@ -8,16 +10,30 @@ __all__ = ["main"]
 def main() -> None:
     """Run the command line of this process, and exit with its code."""
     _use_one_blas_thread()
-    from glmp_cli import interrupts
-    from glmp_cli.exits import ExitCode
-
-    interrupts.install()
     try:
-        from glmp_cli.app import app
+        from glmp_cli import interrupts
 
-        app(prog_name="glmp")
+        interrupts.install()
+        _loaded_program()(prog_name="glmp")
     except KeyboardInterrupt:
+        from glmp_cli.exits import ExitCode
+
         raise SystemExit(ExitCode.INTERRUPTED) from None
+    finally:
+        gc.freeze()  # collecting at exit takes longer than a small solve, and saves nothing
+
+
+def _loaded_program() -> Callable[..., object]:
+    """Imports make many objects and no garbage, so the collector need never look at them."""
+    gc.disable()
+    from typer.main import get_command
+
+    from glmp_cli.app import app
+
+    program = get_command(app)
+    gc.freeze()
+    gc.enable()
+    return program
 
 
 def _use_one_blas_thread() -> None:

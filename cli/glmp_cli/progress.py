@@ -60,7 +60,8 @@ class ProgressTable:
             self._keep(now)
 
     def finish(self) -> None:
-        if self._latest is not None and self._latest is not self._kept:
+        """A table that has begun ends on the last report."""
+        if self._kept is not None and self._latest is not None and self._latest is not self._kept:
             self._keep(self._latest)
 
     def current_row(self) -> str:

@@ -11,6 +11,7 @@ from glmp_core.modeling.printing import counted
 
 MOST_VALUES = 20
 WIDEST_ALIGNED_NAME = 32
+NOISE = 1e-14  # what rounding leaves of a zero, beside values of size one
 STYLES = {ExitCode.OK: "bold green", ExitCode.NO_OPTIMUM: "bold red"}
 
 
@@ -39,6 +40,8 @@ def print_result(result: Result, *, every_value: bool = False) -> None:
 
 
 def _print_shortened(values: Mapping[str, float]) -> None:
+    noise = NOISE * min(1.0, max(map(abs, values.values())))
+    values = {name: value if abs(value) > noise else 0.0 for name, value in values.items()}
     if len(values) <= MOST_VALUES:
         _print_values(values, _short)
         return
@@ -55,7 +58,7 @@ def _short(value: float) -> str:
 
 
 def _print_values(values: Mapping[str, float], spell: Callable[[float], str]) -> None:
-    names = [out.safe(name) for name in values]
-    width = max((len(name) for name in names if len(name) <= WIDEST_ALIGNED_NAME), default=0)
-    for name, value in zip(names, values.values(), strict=True):
-        out.line((name.ljust(width), "cyan"), f" = {spell(value)}")
+    widths = [out.cells(name) for name in values]
+    widest = max((width for width in widths if width <= WIDEST_ALIGNED_NAME), default=0)
+    for (name, value), width in zip(values.items(), widths, strict=True):
+        out.line((name, "cyan"), f"{' ' * (widest - width)} = {spell(value)}")

@@ -63,6 +63,14 @@ class Stream:
     def safe(self, text: str) -> str:
         return printable(text).encode(self.encoding, "backslashreplace").decode(self.encoding)
 
+    def cells(self, text: str) -> int:
+        """The columns that the text takes: two for a Chinese character, none for an accent."""
+        if (text := self.safe(text)).isascii():
+            return len(text)
+        from rich.cells import cell_len
+
+        return cell_len(text)
+
     def text(self, *spans: Span) -> "Text":
         """Text for rich, which never reads it as markup."""
         from rich.text import Text

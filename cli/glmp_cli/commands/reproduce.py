@@ -127,5 +127,6 @@ def _print_table2(table: "Table2", time_limit: float) -> None:
     counts = ["optimal", "infeasible", "unfinished"]
     means = ["iter.\nnow", "iter.\nprinted", "time\nnow", "time\nprinted"]
     print_table(["p, m, n", *counts, *means], rows, "<>>>>>>>")
-    seeds = f"{table.seed} to {table.seed + table.instances - 1}"
-    out.line(f"Seeds {seeds}, at most {time_limit:g} s each. Means are over the optimal instances.")
+    last = table.seed + table.instances - 1
+    seeds = f"Seeds {table.seed} to {last}" if last > table.seed else f"Seed {last}"
+    out.line(f"{seeds}, at most {time_limit:g} s each. Means are over the optimal instances.")

@@ -8,6 +8,9 @@ from glmp_core import Progress, Result
 from glmp_core.arrays import Floats
 from glmp_core.search.trace import Trace
 
+# The axis reaches this share of the values to each side, so that a closed gap looks closed.
+LEAST_REACH = 0.002
+
 
 def draw_values(axes: Axes, trace: Trace) -> None:
     reports = _reports(trace)
@@ -27,7 +30,12 @@ def draw_values(axes: Axes, trace: Trace) -> None:
     is_new = ~np.isnan(best) & (best != np.append(np.nan, best[:-1]))
     axes.plot(times[is_new], best[is_new], "o", color=BEST, ms=5)
     axes.plot(times[-1], bound[-1], "o", color=BOUND, ms=3.5)
-    axes.legend(loc="upper right" if trace.result.model.maximizing else "lower right")
+    lowest, highest = axes.get_ylim()
+    middle = (lowest + highest) / 2
+    if highest - lowest < 2 * (reach := LEAST_REACH * max(abs(middle), LEAST_REACH)):
+        axes.set_ylim(middle - reach, middle + reach)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.legend(loc="best")
 
 
 def draw_gap(axes: Axes, trace: Trace) -> None:
