@@ -130,7 +130,7 @@ class Envelopes(Relaxation):
         focus = self._focus(bounds, focus)
         weights = np.concatenate([[1.0], -duals])  # of the rows in the Lagrangian
         misses = lp.misses(*bounds, point)
-        harm = self._blame.harm(point, weights, misses, accuracy)
+        harm = self._blame.harm(point, weights, misses)
         convex_harm = np.where(misses[lp.squares] > 0, harm[lp.squares], 0.0)
         harm[lp.squares] -= (1 - CONVEX_SHARE) * convex_harm
         refinable = float(convex_harm.sum())
