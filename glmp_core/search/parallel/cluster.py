@@ -1,15 +1,16 @@
 """A Dask cluster as an executor."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any
 
 from glmp_core.errors import OptionError
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-CONNECT_SECONDS = 3
+CONNECT_SECONDS = 3.0
 
 
 @contextmanager
@@ -24,14 +25,34 @@ def cluster(address: str) -> Iterator["Executor"]:
         raise OptionError(
             'a cluster needs Dask: run `pip install ".[cluster]"` in a clone of glmp'
         ) from error
+    settings = {"timeout": CONNECT_SECONDS, "set_as_default": False, "direct_to_workers": False}
     try:
-        client = Client(
-            address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False
-        )
+        client = _connected(lambda: Client(address.strip(), **settings))
     except Exception as error:  # Dask raises whatever its parser or its transport does
         cause = str(error) or "it does not answer"
         raise OptionError(f"cannot reach a Dask scheduler at {address}: {cause}") from error
     try:
         yield client.get_executor(pure=False)
     finally:
-        client.close()
+        with suppress(OSError):  # a scheduler that is lost by now must not cost the result
+            client.close(timeout=CONNECT_SECONDS)
+
+
+def _connected(connect: Callable[[], Any]) -> Any:
+    """Dask's timeout leaves out the handshake, so a port that stays silent would hang it."""
+    from concurrent.futures import Future
+
+    future: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            future.set_result(connect())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=attempt, name="glmp-connect", daemon=True).start()
+    try:
+        return future.result(timeout=1.5 * CONNECT_SECONDS)
+    except BaseException:
+        future.add_done_callback(lambda late: late.exception() or late.result().close())
+        raise

@@ -50,6 +50,7 @@ class Coordinator:
         """As `Tree.run`. This process searches too whenever no worker does."""
         tree, crew = self._tree, self._crew
         while True:
+            crew.muster()
             self._collect(0.0)
             self._deal()
             if not any(task.nodes for task in crew.tasks):
@@ -77,7 +78,6 @@ class Coordinator:
 
     def _deal(self) -> None:
         tree, crew, frontier = self._tree, self._crew, self._tree.frontier
-        crew.muster()
         while crew.free and not crew.failure and self._has_work() and (share := self._node_share()):
             left = tree.lps.clock.check()
             is_scarce = len(frontier) < 2 * crew.capacity
