@@ -29,7 +29,9 @@ class Blame:
         harm = np.maximum(prices * misses, 0.0)
         if self._has_product_rows:
             duals = np.abs(weights[: self._problem.row_count])
-            self._penalties += (duals - self._penalties) * (LEARNING_RATE * (duals > 1e-9 * self._penalties))
+            self._penalties += (duals - self._penalties) * (
+                LEARNING_RATE * (duals > 1e-9 * self._penalties)
+            )
             harm += self._penalty(point[: self._problem.size], misses)
         return harm
 

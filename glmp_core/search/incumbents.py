@@ -22,6 +22,9 @@ from glmp_core.search.rays import look_for_ray
 TIGHT = 1e-10
 LOOSE = 1e-8
 REPAIRABLE = 1e-3
+# Once there is a point, local searches may take this many LPs for each node.
+DESCENT_SHARE = 0.1
+TYPICAL_DESCENT = 5
 
 
 class Incumbents:
@@ -34,6 +37,7 @@ class Incumbents:
         self._descents, self._repairs, self._rays = Backoff(), Backoff(), Backoff(longest_wait=20)
         self._far = np.zeros(self.problem.size)
         self._polished: Floats | None = None
+        self._visits = self._descent_lps = 0
 
     @cached_property
     def local_search(self) -> LocalSearch:
@@ -42,6 +46,7 @@ class Incumbents:
     def visit(self, point: Floats) -> None:
         """Make what can be made, cheaply on average, of an LP's point."""
         problem, ledger = self.problem, self._ledger
+        self._visits += 1
         x = self._snapped(point[: problem.size])
         functions = problem.functions(x)
         is_better = functions[0] + problem.constant < ledger.best - self._least_gain()
@@ -52,16 +57,22 @@ class Incumbents:
                 self.offer(self._repaired(x), math.inf)
             return
         if violation <= TIGHT:
-            if self.problem.integer.all() or not self.descend_from(x):
-                _ = self.offer(x, TIGHT) or self.offer(self._repaired(x), TIGHT)
+            if self._can_afford_descent() and self.descend_from(x):
+                return
+            _ = self.offer(x, TIGHT) or self.offer(self._repaired(x), TIGHT)
             return
         if violation <= LOOSE or (violation <= REPAIRABLE and self._repairs.is_due()):
             is_repaired = self.offer(self._repaired(x), TIGHT)
             self._repairs.report(is_repaired)
             if violation <= LOOSE and functions[0] + problem.constant < ledger.cutoff:
                 self.offer(x, LOOSE)
-        if not problem.integer.all() and self._descents.is_due(eagerly=ledger.point is None):
+        is_needed = ledger.point is None and not problem.integer.all()
+        if self._descents.is_due(eagerly=is_needed) and (is_needed or self._can_afford_descent()):
             self._descents.report(self.descend_from(x))
+
+    def _can_afford_descent(self) -> bool:
+        is_earned = self._descent_lps + TYPICAL_DESCENT <= DESCENT_SHARE * self._visits
+        return is_earned and not self.problem.integer.all()
 
     def descend_from(self, x: Floats) -> bool:
         """Search locally. True if that gives a new incumbent."""
@@ -69,7 +80,9 @@ class Incumbents:
         lifted = np.clip(
             problem.operand_values(self._snapped(x)), problem.lifted.lower, problem.lifted.upper
         )
+        solves = self._lps.solves
         found = self.local_search.descend(lifted)[: problem.size]
+        self._descent_lps += self._lps.solves - solves
         if problem.functions(found)[0] + problem.constant >= self._ledger.best - self._least_gain():
             return False
         if is_new := self.offer(found, 1e-3 * TIGHT) or self.offer(self._repaired(found), TIGHT):
@@ -104,6 +117,7 @@ class Incumbents:
         point = self._ledger.point
         if point is not None and point is not self._polished and not self._options.is_plain:
             self.descend_from(point)
+            self._polished = self._ledger.point
 
     def offer(self, x: Floats, tightness: float) -> bool:
         """Check the point against the user's own model. True if it is the new incumbent."""

@@ -23,6 +23,9 @@ PATIENCE = 3000
 MOST_STUCK = 100
 # Ranges are optimised again while they shrink by this share on average.
 WORTHWHILE_SHRINKAGE = 0.15
+RANGE_ROUNDS = 10
+# In so few dimensions, splitting narrows the ranges with cheaper LPs.
+FEW_DIRECTIONS = 3
 
 
 class Tree:
@@ -88,10 +91,14 @@ class Tree:
     def _narrowed(self, node: Node | None) -> Node | None:
         """Optimise the nonconvex directions' ranges, in rounds."""
         nonconvex = self.relaxation.directions.nonconvex
-        for _ in range(10):
+        for _ in range(RANGE_ROUNDS):
             if node is None or not (chosen := nonconvex & (node.box.lower < node.box.upper)).any():
                 break
+            widths = (node.box.upper - node.box.lower)[chosen]
+            if len(widths) <= FEW_DIRECTIONS and np.isfinite(widths).all():
+                break
             self.frontier.replace([node])  # its bound counts if time runs out
+            self.incumbents.polish()
             before, box = node.box, self.bounder.narrowed(node, chosen)
             node = box and self.bounder.bounded(replace(node, box=box))
             if node and shrinkage(before, node.box, np.flatnonzero(chosen)) < WORTHWHILE_SHRINKAGE:
