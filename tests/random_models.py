@@ -1,0 +1,163 @@
+"""Small seeded models of every kind, stated for glmp and for the SCIP inside OR-Tools."""
+
+import datetime
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from glmp_core import Model
+
+
+@dataclass
+class Function:
+    """linear @ x + constant + the sum of products of affine factors (coefficients, constant)."""
+
+    linear: np.ndarray
+    constant: float
+    products: list
+
+    def of(self, x):
+        def affine(coefficients, constant):
+            return sum(float(c) * v for c, v in zip(coefficients, x, strict=True) if c) + constant
+
+        total = affine(self.linear, self.constant)
+        for factors in self.products:
+            total = total + math.prod(affine(*factor) for factor in factors)
+        return total
+
+
+@dataclass
+class RandomModel:
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    objective: Function | None
+    maximizing: bool
+    rows: list  # lower, function, upper
+    column_units: np.ndarray
+    row_units: np.ndarray
+
+    def to_model(self):
+        """In the scaled units, which change neither the status nor the optimum."""
+        model, units = Model(), self.column_units
+        scaled = model.add_variables(
+            len(units), self.lower / units, self.upper / units, integer=self.integer
+        )
+        x = [float(unit) * variable for unit, variable in zip(units, scaled, strict=True)]
+        for (lower, function, upper), unit in zip(self.rows, self.row_units.tolist(), strict=True):
+            row = unit * (function.of(x) + 0 * x[0])
+            model.add_constraint(row.between(unit * lower, unit * upper))
+        if self.objective:
+            (model.maximize if self.maximizing else model.minimize)(self.objective.of(x))
+        return model
+
+    def violation(self, x):
+        """In the unscaled model."""
+        misses = [max(lower - f.of(x), f.of(x) - upper) for lower, f, upper in self.rows]
+        return max([0.0, *misses, *(self.lower - x), *(x - self.upper)])
+
+    def solve_by_scip(self):
+        """The status, the objective and the point, on the unscaled model."""
+        from ortools.math_opt.python import mathopt
+
+        model = mathopt.Model()
+        x = [
+            model.add_variable(lb=lower, ub=upper, is_integer=bool(integer))
+            for lower, upper, integer in zip(self.lower, self.upper, self.integer, strict=True)
+        ]
+
+        def quadratic(function):
+            total = Function(function.linear, function.constant, []).of(x) + 0 * x[0]
+            for factors in function.products:
+                first, *middle, last = (Function(*factor, []).of(x) for factor in factors)
+                for factor in middle:
+                    product = model.add_variable()
+                    model.add_quadratic_constraint(lb=0, ub=0, expr=first * factor - product)
+                    first = product
+                total = total + first * last
+            return total
+
+        for lower, function, upper in self.rows:
+            model.add_quadratic_constraint(lb=lower, ub=upper, expr=quadratic(function))
+        if self.objective:
+            model.set_objective(quadratic(self.objective), is_maximize=self.maximizing)
+        options = mathopt.SolveParameters(time_limit=datetime.timedelta(seconds=5))
+        options.relative_gap_tolerance = options.absolute_gap_tolerance = 1e-6
+        options.gscip.real_params["numerics/feastol"] = 1e-8
+        result = mathopt.solve(model, mathopt.SolverType.GSCIP, params=options)
+        status = result.termination.reason.name.lower()
+        if not result.has_primal_feasible_solution():
+            return status, None, None
+        return status, result.objective_value(), np.array(result.variable_values(x))
+
+
+def random_model(seed, *, scaled=False, boxed=False, degree=3):
+    """Whole-number data for odd seeds, which makes ties and degenerate vertices common."""
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(1, 6))
+
+    def numbers(count, density=1.0):
+        values = rng.integers(-4, 5, count) if seed % 2 else rng.uniform(-4, 4, count).round(3)
+        return values * (rng.random(count) < density) * 1.0
+
+    def factor():
+        if rng.random() < 0.5:
+            return np.eye(size)[rng.integers(size)] * rng.choice([1, 1, -1, 2]), 0.0
+        return numbers(size, 0.7), float(numbers(1, 0.7)[0])
+
+    def product():
+        first, kind = factor(), rng.random()
+        if kind > 0.93 and degree > 2:
+            return [first, factor(), factor()]
+        return [first, first] if kind < 0.25 else [first, factor()]
+
+    def function(count):
+        return Function(numbers(size, 0.7), float(numbers(1)[0]), [product() for _ in range(count)])
+
+    integer = rng.random(size) < rng.choice([0, 0, 0.4, 1])
+    inside = np.where(integer | bool(seed % 2), rng.integers(-3, 4, size), rng.uniform(-3, 3, size))
+    lower, upper = inside - rng.integers(0, 5, size), inside + rng.integers(0, 5, size)
+    lower, upper, rows = lower * 1.0, upper * 1.0, []
+    if not boxed and rng.random() < 0.4:
+        lower[rng.random(size) < 0.5], upper[rng.random(size) < 0.5] = -math.inf, math.inf
+        if rng.random() < 0.5:  # a ball, so that the bounds can be derived
+            squares = [[(numbers(size) + 9 * unit, 0.0)] * 2 for unit in np.eye(size)]
+            ball = Function(np.zeros(size), 0.0, squares)
+            rows.append((-math.inf, ball, ball.of(inside) + 50))
+    for _ in range(rng.integers(0, 5)):
+        row = function(rng.choice([0, 0, 1, 2, 3]))
+        value = float(row.of(inside)) + (rng.random() < 0.1) * float(numbers(1)[0]) * 5
+        below, above = value - rng.integers(0, 4), value + rng.integers(0, 4)
+        sides = [(-math.inf, above), (below, math.inf), (value, value), (below, above)]
+        low, high = sides[rng.choice(4, p=[0.35, 0.3, 0.2, 0.15])]
+        rows.append((float(low), row, float(high)))
+    kind = rng.random()
+    objective = function(rng.integers(0, 4))
+    if kind < 0.1:
+        objective = None if kind < 0.05 else Function(np.zeros(size), 3.0, [])
+    maximizing = bool(rng.random() < 0.4) and objective is not None
+    columns = np.where(integer, 1.0, 10 ** (scaled * rng.uniform(-6, 6, size)))
+    row_units = 10 ** (scaled * rng.uniform(-6, 6, len(rows)))
+    return RandomModel(lower, upper, integer, objective, maximizing, rows, columns, row_units)
+
+
+def disagreement(case, result, peer):
+    """What is wrong with our result, or None. Where the solvers differ, the points decide."""
+    _, peer_objective, peer_point = peer
+    sign = -1 if case.maximizing else 1
+    if result.objective is not None:
+        x = np.array(list(result.values.values())) * case.column_units
+        if case.violation(x) > 1e-6 * (1 + np.abs(x).max()) ** 2:
+            return f"the point is off by {case.violation(x):.3g}"
+        value = case.objective.of(x) if case.objective else 0.0
+        if not math.isclose(value, result.objective, rel_tol=1e-9, abs_tol=1e-9):
+            return f"the objective is {value}, not {result.objective}"
+    if peer_point is not None and case.violation(peer_point) <= 1e-6:
+        allowed = 1e-4 * max(1.0, abs(peer_objective))
+        if sign * result.bound > sign * peer_objective + allowed:
+            return f"SCIP's point, worth {peer_objective}, beats the bound {result.bound}"
+    if result.status == "unbounded" and peer[0] in ("optimal", "infeasible"):
+        is_far = peer_objective is not None and abs(peer_objective) > 1e9
+        return None if is_far else f"SCIP says {peer[0]}, at {peer_objective}"
+    return None
