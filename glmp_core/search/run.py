@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING
 
-from glmp_core.clock import Clock, OutOfTime
+from glmp_core.clock import OutOfTime
 from glmp_core.lp.solver import LPContext
 from glmp_core.modeling.model import Model
 from glmp_core.presolve.pipeline import Infeasible, Presolved, presolve
@@ -20,7 +20,7 @@ from glmp_core.search.node import Node
 from glmp_core.search.options import Options
 from glmp_core.search.parallel.plan import Plan, run_until
 from glmp_core.search.rays import Unbounded
-from glmp_core.search.signals import signals_held, sigterm_postponed
+from glmp_core.search.signals import StoppableClock, signals_held, sigterm_postponed
 from glmp_core.search.start import try_start
 from glmp_core.search.tree import Tree
 
@@ -49,7 +49,7 @@ class Run:
     ) -> None:
         self._model, self._options, self._on_progress = model, options, on_progress
         self._plan, self._checkpoint = plan, checkpoint
-        self._clock = Clock(options.time_limit)
+        self._clock = StoppableClock(options.time_limit)
         self._lps = LPContext(options.backend, self._clock)
         self._sign = -1.0 if model.maximizing else 1.0
         self._presolved: Presolved | None = None
@@ -71,7 +71,8 @@ class Run:
     def _outcome(self, start: list[float] | None) -> tuple[Status, str]:
         message = ""
         try:
-            status = self._search(start)
+            with self._clock.listening():
+                status = self._search(start)
         except Infeasible as proof:
             status, message = Status.INFEASIBLE, str(proof)
         except Unbounded as proof:

@@ -7,7 +7,9 @@ import signal
 import pytest
 
 from glmp_core import solve
+from glmp_core.lp import LPSolution, LPStatus
 from glmp_core.search.checkpoint import keeper
+from glmp_ortools.glop import GlopBackend
 from parallel import rigs
 from parallel.rigs import assert_optimal, hard, is_running, medium, optimum, python, wait_for
 
@@ -131,6 +133,24 @@ def test_ctrl_c_during_the_last_save_spoils_neither_it_nor_the_result(path, ctrl
     monkeypatch.setattr(keeper, "write_snapshot", lambda *what: (ctrl_c(), write(*what)))
     assert solve(hard(), checkpoint=path, node_limit=4).status == "node_limit"
     assert "resumed after 5 nodes" in solve(hard(), checkpoint=path, node_limit=0).message
+
+
+def test_ctrl_c_counts_even_if_a_backend_turns_it_into_a_failure(ctrl_c):
+    class Swallows:
+        calls = 0
+
+        def solve(self, lp, *, time_limit):
+            self.calls += 1
+            try:
+                if self.calls == 3:
+                    ctrl_c()
+            except KeyboardInterrupt:
+                return LPSolution(LPStatus.FAILED)
+            return GlopBackend().solve(lp, time_limit=time_limit)
+
+    backend = Swallows()
+    assert solve(hard(), backend=backend, node_limit=3).status == "interrupted"
+    assert backend.calls == 3
 
 
 def test_the_callers_handlers_are_back_afterwards(at_once, path, ctrl_c):

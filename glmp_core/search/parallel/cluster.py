@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from glmp_core.errors import OptionError
@@ -34,8 +34,22 @@ def cluster(address: str) -> Iterator["Executor"]:
     try:
         yield client.get_executor(pure=False)
     finally:
-        with suppress(OSError):  # a scheduler that is lost by now must not cost the result
-            client.close(timeout=CONNECT_SECONDS)
+        _close(client)
+
+
+def _close(client: Any) -> None:
+    """Closing cancels the last batches, and Dask logs a traceback for one that it is fetching."""
+    import logging
+
+    def nothing(_: logging.LogRecord) -> bool:
+        return False
+
+    # An OSError is a scheduler that is lost by now, which must not cost the result.
+    with ExitStack() as stack, suppress(OSError):
+        for log in map(logging.getLogger, ["tornado.application", "distributed.client"]):
+            log.addFilter(nothing)
+            stack.callback(log.removeFilter, nothing)
+        client.close(timeout=CONNECT_SECONDS)
 
 
 def _connected(connect: Callable[[], Any]) -> Any:
