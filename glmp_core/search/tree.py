@@ -1,7 +1,6 @@
 """Spatial branch and bound."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,22 +9,17 @@ from glmp_core.relaxations.base import Relaxation
 from glmp_core.result import Status
 from glmp_core.search.bounding import Bounder
 from glmp_core.search.frontier import Frontier
+from glmp_core.search.hull import Hull
 from glmp_core.search.incumbents import Incumbents
 from glmp_core.search.ledger import Ledger
 from glmp_core.search.node import Node
 from glmp_core.search.options import Options
-from glmp_core.search.range_reduction import shrinkage
 from glmp_core.search.splitting import Splitter
 
 # Once a node is stuck no proof can follow, unless a better point closes it. This many more
 # nodes, and this many more stuck ones, are spent on finding that point.
 PATIENCE = 3000
 MOST_STUCK = 100
-# Ranges are optimised again while they shrink by this share on average.
-WORTHWHILE_SHRINKAGE = 0.15
-RANGE_ROUNDS = 10
-# In so few dimensions, splitting narrows the ranges with cheaper LPs.
-FEW_DIRECTIONS = 3
 
 
 class Tree:
@@ -44,6 +38,7 @@ class Tree:
         directions, problem = relaxation.directions, incumbents.problem
         integer = np.isin(directions.columns, np.flatnonzero(problem.integer))
         self.bounder = Bounder(relaxation, integer, options, ledger, incumbents, lps)
+        self._hull = Hull(directions, self.bounder, incumbents, ledger)
         self._splitter = Splitter(options.branching, ledger, integer, directions.nonconvex)
         self.frontier = Frontier(options.node_selection)
         self.nodes = self.splits = 0
@@ -53,7 +48,8 @@ class Tree:
     def bound(self) -> float:
         """No feasible point is worth less."""
         ledger = self.ledger
-        return min(ledger.rounded_up(self.frontier.bound), ledger.floor, ledger.best)
+        of_open_nodes = max(self.frontier.bound, self._hull.bound)
+        return min(ledger.rounded_up(of_open_nodes), ledger.floor, ledger.best)
 
     def run(self, stop_reason: Callable[[], Status | None]) -> Status | None:
         """Work until no node is left, or else return what `stop_reason` gave before some node."""
@@ -79,31 +75,15 @@ class Tree:
 
     def _bound(self, node: Node) -> list[Node]:
         self.lps.clock.check()
+        if not self.options.is_plain:
+            self._hull.narrow_if_due(self.nodes)
         self.nodes += 1
-        solved = self.bounder.bounded(node)
+        clipped = self._hull.clip(node)
+        solved = clipped and self.bounder.bounded(clipped)
         if node.origin:
             reached = solved.bound if solved else self.ledger.cutoff
             self._splitter.history.record(node.origin, reached - node.bound)
-        if node.depth == 0 and not self.options.is_plain:
-            solved = self._narrowed(solved)
         return [solved] if solved else []
-
-    def _narrowed(self, node: Node | None) -> Node | None:
-        """Optimise the nonconvex directions' ranges, in rounds."""
-        nonconvex = self.relaxation.directions.nonconvex
-        for _ in range(RANGE_ROUNDS):
-            if node is None or not (chosen := nonconvex & (node.box.lower < node.box.upper)).any():
-                break
-            widths = (node.box.upper - node.box.lower)[chosen]
-            if len(widths) <= FEW_DIRECTIONS and np.isfinite(widths).all():
-                break
-            self.frontier.replace([node])  # its bound counts if time runs out
-            self.incumbents.polish()
-            before, box = node.box, self.bounder.narrowed(node, chosen)
-            node = box and self.bounder.bounded(replace(node, box=box))
-            if node and shrinkage(before, node.box, np.flatnonzero(chosen)) < WORTHWHILE_SHRINKAGE:
-                break
-        return node
 
     def _split(self, node: Node) -> list[Node]:
         children = self._splitter.children(node)
