@@ -179,9 +179,8 @@ class Run:
         bound = -math.inf
         if status is Status.UNBOUNDED:
             return bound
-        if tree := self._tree:
-            out = min((node.bound for node in self._nodes_out), default=math.inf)
-            bound = min(tree.bound, tree.ledger.rounded_up(out))
+        if searcher := self._coordinator or self._tree:
+            bound = searcher.bound
         return min(max(bound, self._keeper.bound), self._best) if self._keeper else bound
 
     def _progress(self, status: Status | None = None) -> Progress:

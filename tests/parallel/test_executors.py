@@ -5,8 +5,8 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 
 import pytest
 
-from glmp_core import Model, OptionError, solve
-from glmp_core.search.parallel import coordinator, worker
+from glmp_core import Model, OptionError, PluginError, solve
+from glmp_core.search.parallel import coordinator, messages, worker
 from glmp_core.search.rays import Unbounded
 from glmp_core.search.tree import Tree
 from parallel import rigs
@@ -136,6 +136,13 @@ def test_a_ray_that_a_worker_finds_ends_the_solve(monkeypatch):
 
     result = solve(medium(), executor=Finder())
     assert result.status == "unbounded" and result.message.endswith("moves x3")
+
+
+def test_a_worker_with_another_version_of_glmp_is_refused(monkeypatch):
+    versions = iter(["0.1"])
+    monkeypatch.setattr(messages, "version", lambda _: next(versions, "0.2"))
+    with pytest.raises(PluginError, match=r"a worker has glmp 0\.2, but it needs 0\.1"):
+        solve(medium(), executor=Inline())
 
 
 def test_what_is_no_executor_is_refused():

@@ -17,6 +17,7 @@ from glmp_core.search.checkpoint.directions import fitted_nodes, meaning_of
 from glmp_core.search.checkpoint.fingerprint import Fingerprints
 from glmp_core.search.checkpoint.snapshot import Snapshot
 from glmp_core.search.node import Node
+from glmp_core.search.parallel.plan import bound_with
 from glmp_core.search.tree import Tree
 
 # The wait for the next save grows with the run's age, between these two numbers of seconds.
@@ -100,7 +101,7 @@ class Keeper:
             return  # nothing was gained, and a tree that did not fit would be lost
         began = time.perf_counter()
         try:
-            write_snapshot(self._target, self._snapshot(tree, [*tree.frontier, *nodes_out]))
+            write_snapshot(self._target, self._snapshot(tree, nodes_out))
             self._failure = ""
         except FileError as error:
             self._failure = f"the checkpoint is out of date ({self._path}: {error.cause})"
@@ -108,22 +109,20 @@ class Keeper:
         wait = min(max((now - self._opened_at) / 4, SHORTEST_WAIT), LONGEST_WAIT)
         self._due_at = now + max(wait, WAIT_PER_SAVING_SECOND * (now - began))
 
-    def _snapshot(self, tree: Tree, nodes: list[Node]) -> Snapshot:
-        ledger, point = tree.ledger, self.held_point
+    def _snapshot(self, tree: Tree, nodes_out: list[Node]) -> Snapshot:
+        ledger, point, nodes = tree.ledger, self.held_point, [*tree.frontier, *nodes_out]
         if ledger.point is not None and ledger.best <= self.held_objective:
             point = self._presolved.to_model(ledger.point).tolist()
-        bounds = np.array([node.bound for node in nodes], dtype=np.float64)
-        least = min(ledger.rounded_up(float(bounds.min(initial=np.inf))), ledger.floor)
         shape = len(nodes), self._meaning.forms.shape[0]
         return Snapshot(
             model=self._saved.model,
             point=point,
-            bound=min(max(least, self.bound), ledger.best),
+            bound=min(max(bound_with(tree, nodes_out), self.bound), ledger.best),
             floor=ledger.floor,
             meaning=self._meaning,
             lower=np.array([node.box.lower for node in nodes]).reshape(shape),
             upper=np.array([node.box.upper for node in nodes]).reshape(shape),
-            bounds=bounds,
+            bounds=np.array([node.bound for node in nodes], dtype=np.float64),
             depths=np.array([node.depth for node in nodes], dtype=np.intp),
             nodes=self._saved.nodes + tree.nodes,
         )

@@ -11,7 +11,7 @@ from glmp_core.result import Status
 from glmp_core.search.node import Node
 from glmp_core.search.parallel.crew import Crew, Task
 from glmp_core.search.parallel.messages import Batch, Report, counters, packed, packed_problem
-from glmp_core.search.parallel.plan import Plan, run_until
+from glmp_core.search.parallel.plan import Plan, bound_with, run_until
 from glmp_core.search.parallel.worker import Reply
 from glmp_core.search.tree import Tree
 
@@ -31,12 +31,19 @@ class Coordinator:
         self._tree = tree
         self._crew = Crew(plan, packed_problem(tree, model))
         self._started_at = time.perf_counter()
-        self._batch_size = 4.0
+        self._batch_size, self._bound = 4.0, tree.bound
         self._slowest = tree.lps.clock.elapsed / max(tree.nodes, 1)
 
     @property
     def nodes_out(self) -> list[Node]:
         return [node for task in self._crew.tasks for node in task.nodes]
+
+    @property
+    def bound(self) -> float:
+        """As `Tree.bound`, with the nodes that are out. What was proved once stays proved."""
+        tree = self._tree
+        self._bound = max(self._bound, bound_with(tree, self.nodes_out))
+        return min(self._bound, tree.ledger.best)
 
     @property
     def note(self) -> str:

@@ -3,6 +3,7 @@
 import copy
 import pickle
 from dataclasses import dataclass
+from importlib.metadata import version
 
 from glmp_core.arrays import Floats
 from glmp_core.errors import PluginError
@@ -66,16 +67,18 @@ def packed_problem(tree: Tree, model: Model) -> bytes:
     functions = [model.objective.terms, *(row.terms for row in model.constraints)]
     # With the innermost factors first, pickle need not recurse through a deep product.
     factors = [part for terms in functions if terms.degree > 2 for part in terms.walk()]
-    return packed((factors, bare), "a plugin")
+    return pickle.dumps((version("glmp"), packed((factors, bare), "a plugin")))
 
 
 def unpacked_problem(data: bytes) -> Tree:
+    sender, problem = pickle.loads(data)
+    if sender != (own := version("glmp")):
+        raise PluginError(f"a worker has glmp {own}, but it needs {sender} as the coordinator has")
     try:
-        tree: Tree = pickle.loads(data)[1]
+        tree: Tree = pickle.loads(problem)[1]
     except Exception as error:
         raise PluginError(
             f"a worker cannot load the problem ({type(error).__name__}: {error}); "
-            "it needs the same versions of glmp and of the plugins, and a plugin that it cannot "
-            "import needs `pip install cloudpickle`"
+            "it needs the same plugins, and one that a script defines needs cloudpickle installed"
         ) from error
     return tree

@@ -1,5 +1,6 @@
-"""Who is to search, and from when on. Every solve imports this file, so it stays light."""
+"""What a solve needs to know of workers before it has any. It imports nothing heavy."""
 
+import math
 import os
 from collections.abc import Callable
 from numbers import Integral
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from glmp_core.clock import Clock
 from glmp_core.errors import OptionError
 from glmp_core.result import Status
+from glmp_core.search.node import Node
 from glmp_core.search.tree import Tree
 
 if TYPE_CHECKING:
@@ -38,6 +40,12 @@ class Plan(NamedTuple):
 
     def is_due(self, clock: Clock) -> bool:
         return (self.workers > 1 or self.executor is not None) and clock.elapsed >= SECONDS_ALONE
+
+
+def bound_with(tree: Tree, nodes_out: list[Node]) -> float:
+    """The global bound, while these nodes are away from the tree."""
+    least = min((node.bound for node in nodes_out), default=math.inf)
+    return min(tree.bound, tree.ledger.rounded_up(least))
 
 
 def run_until(

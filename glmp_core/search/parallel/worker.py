@@ -1,6 +1,5 @@
 """The worker's side: keeps each problem that it was sent, and searches batches of it."""
 
-import math
 import pickle
 import time
 import traceback
@@ -83,7 +82,6 @@ def _search(solve: str, tree: Tree, batch: Batch) -> Report:
 
     if batch.point is not None:
         ledger.record(batch.best, batch.point)
-    ledger.floor = math.inf
     frontier.add(batch.nodes)
     error = None
     try:
