@@ -14,6 +14,8 @@ from glmp_core.relaxations.envelopes import Envelopes
 MOST_MONOMIALS = 100_000
 # With more distinct products than this, their planes are added only as they are needed.
 MOST_EAGER_PRODUCTS = 40
+# The share of a tight row's products with a variable that may be new. The row bounds their sum.
+NEW_SHARE = 0.7
 
 
 class RLT:
@@ -59,12 +61,14 @@ def row_products(problem: Problem, chosen: Bools) -> tuple[Ints, Ints]:
         partners.with_values(np.ones(len(partners.values)))
     )
     sizes = members.row_sizes[shared.rows]
-    is_useful = (shared.values >= 2) & (shared.values >= sizes - np.maximum(1, sizes // 4))
+    new = np.where(tight_rows(problem)[rows][shared.rows], NEW_SHARE * sizes, sizes // 4)
+    is_useful = (shared.values >= 2) & (shared.values >= sizes - np.maximum(1, new))
     return rows[shared.rows[is_useful]], shared.columns[is_useful]
 
 
 def _is_equation(problem: Problem) -> Bools:
-    return np.logical_and(problem.is_linear_row, problem.row_lower == problem.row_upper)
+    is_equation: Bools = problem.is_linear_row & (problem.row_lower == problem.row_upper)
+    return is_equation
 
 
 def _with_row_products(problem: Problem, rows: Ints, variables: Ints) -> Problem:
