@@ -9,6 +9,7 @@ from glmp_core import Model, OptionError, PluginError, solve
 from glmp_core.search.parallel import coordinator, messages, worker
 from glmp_core.search.rays import Unbounded
 from glmp_core.search.tree import Tree
+from glmp_ortools.glop import GlopBackend
 from parallel import rigs
 from parallel.rigs import assert_optimal, hard, medium, mixed, optimum
 
@@ -35,6 +36,14 @@ class Inline(Executor):
         elif fate != "vanishes":
             future.set_result(task(*arguments))
         return future
+
+
+class CountedBackend:
+    calls = 0  # of all its copies in this process
+
+    def solve(self, lp, *, time_limit):
+        CountedBackend.calls += 1
+        return GlopBackend().solve(lp, time_limit=time_limit)
 
 
 def test_threads_serve_as_workers_and_stay_usable(tmp_path, batches):
@@ -78,6 +87,12 @@ def test_an_executor_that_never_answers_is_reported(monkeypatch):
 def test_all_workers_together_keep_the_node_limit(batches):
     result = solve(hard(), executor=Inline(), node_limit=61)
     assert batches() and (result.status, result.nodes) == ("node_limit", 61)
+
+
+def test_the_result_counts_the_lps_of_all_workers(batches):
+    CountedBackend.calls = 0
+    result = solve(medium(), executor=Inline(), backend=CountedBackend(), node_limit=30)
+    assert batches() and result.lp_solves == CountedBackend.calls
 
 
 def test_workers_limits_the_batches_on_an_executor():

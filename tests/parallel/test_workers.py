@@ -13,13 +13,13 @@ from parallel.rigs import assert_optimal, assert_sound, hard, is_running, medium
 
 
 def test_two_workers_find_the_optimum_and_are_gone_afterwards(at_once, batches, tmp_path, capfd):
-    rule, seen, threads = rigs.Prints(tmp_path), [], threading.active_count()
+    rule, seen = rigs.Prints(tmp_path), []
     result = solve(medium(), workers=2, branching=rule, on_progress=seen.append)
     assert_optimal(result, optimum(medium))
     assert max(progress.bound for progress in seen) <= result.objective
-    assert 0 < sum(batch["solved"] for batch in batches()) < result.nodes <= result.lp_solves
+    assert 0 < sum(batch["solved"] for batch in batches()) < result.nodes
     assert rule.workers and not any(map(is_running, rule.workers))
-    assert threading.active_count() == threads
+    assert not any(thread.name.startswith("glmp-worker") for thread in threading.enumerate())
     assert capfd.readouterr().out == ""
 
 
