@@ -90,7 +90,7 @@ Relaxation.assess(box, focus, point, duals, accuracy)
 Relaxation.focus_on(box, x)
 Relaxation.widened(box, focus)
 Relaxation.tightened(box, cutoff)
-Assessment(errors, refinable=0.0, focus=None, curvature=None)
+Assessment(errors, refinable=0.0, focus=None)
 Box(lower, upper)
 Directions(columns, forms, root, nonconvex)
 BuildContext: lps allowance

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPContext
@@ -36,8 +38,6 @@ class Assessment(NamedTuple):
     errors: Floats  # for each direction: what splitting it could remove
     refinable: float = 0.0  # what another LP of this box, with the new focus, could remove
     focus: object = None  # picklable; comes back for this box and for its children
-    # The objective is at least the LP's bound plus curvature * (value - lower) * (upper - value).
-    curvature: Floats | None = None
 
 
 class Relaxation(ABC):
@@ -45,6 +45,9 @@ class Relaxation(ABC):
 
     description: str
     directions: Directions
+    # True if the root is finite and a box enters the LP only as the directions' own bounds and as
+    # the secants behind `curvature`. One LP's duals then bound every other box too.
+    has_global_proofs: bool = False
 
     @abstractmethod
     def linear_program(self, box: Box, focus: object) -> LinearProgram:
@@ -58,6 +61,13 @@ class Relaxation(ABC):
         self, box: Box, focus: object, point: Floats, duals: Floats, accuracy: float
     ) -> Assessment:
         """Judge the solution of the last LP. Errors below `accuracy` do not matter."""
+
+    def curvature(self, duals: Floats) -> Floats:
+        """The objective is at least the bound from these duals plus, for each direction,
+
+        curvature * (value - lower) * (upper - value).
+        """
+        return np.zeros(len(self.directions.columns))
 
     def focus_on(self, box: Box, x: Floats) -> object:
         """A focus on a point of the problem."""

@@ -51,7 +51,7 @@ class EnvelopeLP:
         self._secants = planes.only(is_secant)
         self._secant_rows = self._planes.rows[is_secant]
         self._secant_multipliers = self._planes.multipliers[is_secant]
-        self._size = problem.size
+        self._size, self._root = problem.size, (problem.lower, problem.upper)
 
     def _place(self, products: Ints, signs: Floats, layout: Layout) -> tuple[Ints, Floats]:
         """The row and multiplier of each estimator: inline, or sign * (estimator - column) <= 0."""
@@ -62,7 +62,10 @@ class EnvelopeLP:
         layout.add_entries(rows[own], self._columns[products[own]], -signs[own])
         return rows, multipliers
 
-    def linear_program(self, lower: Floats, upper: Floats, focus: Focus) -> LinearProgram:
+    def linear_program(
+        self, lower: Floats, upper: Floats, focus: Focus, is_global: bool
+    ) -> LinearProgram:
+        """With `is_global`, the tangents reach over the root box and not only over this one."""
         lowers, uppers = [lower], [upper]
         blanks: list[Floats] = []
         if len(self._own):
@@ -73,7 +76,8 @@ class EnvelopeLP:
             lowers.append(ranges[0])
             uppers.append(ranges[1])
         if len(self.squares):
-            starts, lengths, blanks = self.tangents.fill(lower, upper, focus)
+            span = self._root if is_global else (lower, upper)
+            starts, lengths, blanks = self.tangents.fill(*span, focus)
             lowers.append(starts)
             uppers.append(lengths)
         blanks += self._planes.blanks(lower, upper)
@@ -94,9 +98,7 @@ class EnvelopeLP:
             misses[self._own] = point[left] * point[right] - taken
         return misses
 
-    def curvature(self, weights: Floats) -> Floats | None:
+    def curvature(self, weights: Floats) -> Floats:
         """Each variable's weight on (x - lower)(upper - x), the slack in its square's secant."""
-        if len(self._secant_rows) == 0:
-            return None
         pulls = -weights[self._secant_rows] * self._secant_multipliers
         return sum_by(self._secants.left, pulls, self._size)

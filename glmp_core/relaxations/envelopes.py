@@ -20,6 +20,8 @@ from glmp_core.relaxations.tangents import Focus, Remainder
 
 # A convex square is split only when nothing else is left: moving the tangents is cheaper.
 CONVEX_SHARE = 1e-3
+# Over a wider root box, rounding would eat all that a proof says outside its own box.
+TAME_END = 1e7
 
 
 class Envelopes(Relaxation):
@@ -46,7 +48,6 @@ class Envelopes(Relaxation):
         below = monomials.needs_below & ~monomials.is_square
         self._planes = Planes.of(left, right, below, monomials.needs_above, lifted.size)
         self._is_awake = np.full(lifted.size, not lazy)
-        self._lay_out()
 
         stated = problem.size if stated is None else stated
         nonconvex = marked(np.concatenate([self._planes.left, self._planes.right]), lifted.size)
@@ -68,6 +69,9 @@ class Envelopes(Relaxation):
             nonconvex[columns],
         )
         self._blame = Blame(lifted, monomials, is_direction)
+        is_tame = np.abs(self.directions.root).max(initial=0.0) < TAME_END
+        self.has_global_proofs = bool(is_tame and monomials.is_inline.all())
+        self._lay_out()
 
     def _lay_out(self) -> None:
         monomials, is_awake = self._monomials, self._is_awake
@@ -113,7 +117,7 @@ class Envelopes(Relaxation):
 
     def linear_program(self, box: Box, focus: object) -> LinearProgram:
         bounds = self._bounds(box)
-        return self._lp.linear_program(*bounds, self._focus(bounds, focus))
+        return self._lp.linear_program(*bounds, self._focus(bounds, focus), self.has_global_proofs)
 
     def tightened(self, box: Box, cutoff: float) -> Box | None:
         if not self._propagates:
@@ -143,13 +147,13 @@ class Envelopes(Relaxation):
             lp.tangents.next_reaches(point, focus.reaches, is_harmful),
             tuple(point[remainder.variables] for remainder in self._remainders),
         )
-        curvature = lp.curvature(weights)
         if self._wake(bounds, point, misses, harm):
             refinable, focus = np.inf, self._focus_on(bounds, point)
         errors = self._blame.on_factors(harm, bounds)[columns]
-        return Assessment(
-            errors, refinable, focus, None if curvature is None else curvature[columns]
-        )
+        return Assessment(errors, refinable, focus)
+
+    def curvature(self, duals: Floats) -> Floats:
+        return self._lp.curvature(np.concatenate([[1.0], -duals]))[self.directions.columns]
 
     def _wake(self, bounds: Box, point: Floats, misses: Floats, harm: Floats) -> bool:
         """Add the estimators that would have cut off a real share of the point's error."""

@@ -13,6 +13,7 @@ from glmp_core.search import range_reduction
 from glmp_core.search.backoff import Backoff
 from glmp_core.search.incumbents import Incumbents
 from glmp_core.search.ledger import Ledger
+from glmp_core.search.minorants import Minorants
 from glmp_core.search.node import Node, Proof, Solution
 from glmp_core.search.options import Options
 
@@ -36,10 +37,13 @@ class Bounder:
         self._ledger, self._incumbents = ledger, incumbents
         self._solver, self._range_solver = lps.solver(), lps.solver()
         self._propagations = Backoff(longest_wait=50)
+        has_minorants = relaxation.has_global_proofs and len(self._columns) > 0
+        self._minorants = Minorants(relaxation.directions.root) if has_minorants else None
 
     def bounded(self, node: Node) -> Node | None:
         """The node with its own bound and solution; None if the ledger closes it."""
-        box = self._propagated(node.box)
+        box = self._trimmed(node.box)
+        box = box and self._propagated(box)
         if box is None:
             return None
         bound, focus, basis = node.bound, node.focus, node.basis
@@ -47,6 +51,7 @@ class Bounder:
             lp, accuracy = self._relaxation.linear_program(box, focus), self._accuracy(bound)
             outcome = self._solve(lp, basis, accuracy)
             gain, bound = outcome.bound - bound, max(bound, outcome.bound)
+            proof = self._proof(box, outcome)
             if self._ledger.closes(bound):
                 return None
             if outcome.point is None or outcome.duals is None:
@@ -58,7 +63,7 @@ class Bounder:
                 continue
             assessment = self._relaxation.assess(box, focus, outcome.point, outcome.duals, accuracy)
             focus, basis = assessment.focus, outcome.basis
-            solution = self._solution(box, outcome, assessment)
+            solution = Solution(outcome.point[self._columns], assessment.errors, proof)
             is_last = not self._is_worth_refining(assessment, solution, bound, gain, round)
             if is_last or round % 4 == 3:
                 self._incumbents.visit(outcome.point)
@@ -87,6 +92,12 @@ class Bounder:
         )
         return self._ledger.narrows(Box(lp.lower[columns], lp.upper[columns]), found)
 
+    def _trimmed(self, box: Box) -> Box | None:
+        if self._minorants is None:
+            return box
+        kept = self._minorants.trimmed(box, self._ledger.cutoff)
+        return self._ledger.narrows(box, kept and range_reduction.rounded(kept, self._integer))
+
     def _propagated(self, box: Box) -> Box | None:
         if self._options.is_plain or not self._propagations.is_due():
             return box
@@ -114,12 +125,15 @@ class Bounder:
         is_infeasible = self._solver.solve(costless).bound > 0
         return Outcome(math.inf) if is_infeasible else Outcome(seems_unbounded=True)
 
-    def _solution(self, box: Box, outcome: Outcome, assessment: Assessment) -> Solution:
-        assert outcome.point is not None
-        proof = None
-        if outcome.reduced is not None and outcome.bound > -math.inf and not self._options.is_plain:
-            proof = Proof(box, outcome.bound, outcome.reduced[self._columns], assessment.curvature)
-        return Solution(outcome.point[self._columns], assessment.errors, proof)
+    def _proof(self, box: Box, outcome: Outcome) -> Proof | None:
+        if self._options.is_plain or not math.isfinite(outcome.bound):
+            return None
+        assert outcome.duals is not None and outcome.reduced is not None
+        curvature = self._relaxation.curvature(outcome.duals)
+        proof = Proof(box, outcome.bound, outcome.reduced[self._columns], curvature)
+        if self._minorants:
+            self._minorants.add(proof)
+        return proof
 
     def _is_worth_refining(
         self, assessment: Assessment, solution: Solution, bound: float, gain: float, round: int

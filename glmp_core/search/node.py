@@ -16,7 +16,7 @@ class Proof(NamedTuple):
     box: Box
     bound: float
     reduced: Floats
-    curvature: Floats | None
+    curvature: Floats
 
 
 class Solution(NamedTuple):

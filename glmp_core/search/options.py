@@ -79,4 +79,4 @@ def _require(
         is_whole and not (isinstance(value, Integral) or value == math.inf or value % 1 == 0)
     ):
         raise OptionError(f"{name} must be {kind}, not {value!r}")
-    chosen[name] = float(value)
+    chosen[name] = float(value) if value < 1e308 else math.inf

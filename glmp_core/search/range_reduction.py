@@ -20,7 +20,7 @@ def holes(proof: Proof, cutoff: float) -> Box:
     """
     (lower, upper), room = proof.box, (cutoff - proof.bound) * (1 + 1e-9)
     width = np.minimum(upper - lower, 1e30)
-    curvature = 0.0 if proof.curvature is None else proof.curvature
+    curvature = proof.curvature
     # At a distance t from either end, the proof adds start + slope t - curvature t^2.
     reduced = np.array([proof.reduced, -proof.reduced])
     left = room + np.minimum(reduced, 0.0) * width
