@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,12 +52,34 @@ class RandomModel:
             (model.maximize if self.maximizing else model.minimize)(self.objective.of(x))
         return model
 
+    def within(self, radius):
+        """The same model with no variable beyond the radius."""
+        return replace(
+            self, lower=np.maximum(self.lower, -radius), upper=np.minimum(self.upper, radius)
+        )
+
+    def sample(self, rng, count):
+        """Points within the bounds and near the origin, many of them on a bound."""
+        box = self.within(20.0)
+        shares = rng.uniform(-0.2, 1.2, (count, len(self.lower)))
+        points = np.clip(box.lower + shares * (box.upper - box.lower), box.lower, box.upper)
+        return np.where(self.integer, np.rint(points), points)
+
+    def admitting(self, points):
+        """The same model with each finite side moved to just where all the points meet it."""
+        rows = []
+        for lower, function, upper in self.rows:
+            values = [float(function.of(x)) for x in points]
+            lower = min(values) if lower > -math.inf else lower
+            rows.append((lower, function, max(values) if upper < math.inf else upper))
+        return replace(self, rows=rows)
+
     def violation(self, x):
         """In the unscaled model."""
         misses = [max(lower - f.of(x), f.of(x) - upper) for lower, f, upper in self.rows]
         return max([0.0, *misses, *(self.lower - x), *(x - self.upper)])
 
-    def solve_by_scip(self):
+    def solve_by_scip(self, seconds=5.0):
         """The status, the objective and the point, on the unscaled model."""
         from ortools.math_opt.python import mathopt
 
@@ -82,10 +104,14 @@ class RandomModel:
             model.add_quadratic_constraint(lb=lower, ub=upper, expr=quadratic(function))
         if self.objective:
             model.set_objective(quadratic(self.objective), is_maximize=self.maximizing)
-        options = mathopt.SolveParameters(time_limit=datetime.timedelta(seconds=5))
+        options = mathopt.SolveParameters(time_limit=datetime.timedelta(seconds=seconds))
         options.relative_gap_tolerance = options.absolute_gap_tolerance = 1e-6
         options.gscip.real_params["numerics/feastol"] = 1e-8
-        result = mathopt.solve(model, mathopt.SolverType.GSCIP, params=options)
+        try:
+            result = mathopt.solve(model, mathopt.SolverType.GSCIP, params=options)
+        except (AttributeError, mathopt.InternalMathOptError):
+            # MathOpt refuses a point of infinite value, and fails again as it words the error.
+            return "failed", None, None
         status = result.termination.reason.name.lower()
         if not result.has_primal_feasible_solution():
             return status, None, None
@@ -142,6 +168,18 @@ def random_model(seed, *, scaled=False, boxed=False, degree=3):
     return RandomModel(lower, upper, integer, objective, maximizing, rows, columns, row_units)
 
 
+def model_with_points(seed, **kinds):
+    """A random `Model` and feasible points of it. Around a single point, equalities stay."""
+    case = random_model(seed, **kinds)
+    points = case.sample(np.random.default_rng([seed, 1]), 1 if seed % 3 == 0 else 4)
+    return case.admitting(points).to_model(), points / case.column_units
+
+
+def value_at(model, point):
+    """The objective, as a minimisation."""
+    return model.objective.terms.value(list(point)) * (-1 if model.maximizing else 1)
+
+
 def disagreement(case, result, peer):
     """What is wrong with our result, or None. Where the solvers differ, the points decide."""
     _, peer_objective, peer_point = peer
@@ -158,6 +196,13 @@ def disagreement(case, result, peer):
         if sign * result.bound > sign * peer_objective + allowed:
             return f"SCIP's point, worth {peer_objective}, beats the bound {result.bound}"
     if result.status == "unbounded" and peer[0] in ("optimal", "infeasible"):
-        is_far = peer_objective is not None and abs(peer_objective) > 1e9
-        return None if is_far else f"SCIP says {peer[0]}, at {peer_objective}"
+        return None if _improves_with_the_box(case) else f"SCIP says {peer[0]}, at {peer_objective}"
     return None
+
+
+def _improves_with_the_box(case):
+    """SCIP calls some unbounded models optimal. Inside a box it is reliable, so try two boxes."""
+    near, far = (case.within(radius).solve_by_scip()[1] for radius in (1e2, 1e4))
+    if near is None or far is None:
+        return False
+    return (far - near if case.maximizing else near - far) > 1
