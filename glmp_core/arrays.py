@@ -33,6 +33,11 @@ def marked(indices: Ints, size: int) -> Bools:
     return mask
 
 
+def distinct(indices: Ints) -> Ints:
+    """Sorted, without repeats. `np.unique` would import `numpy.ma`, which slows the start."""
+    return np.flatnonzero(np.bincount(indices))
+
+
 def power_of_two(values: Floats) -> Floats:
     """The nearest powers of two, which scale without rounding; 1 where there is none."""
     usable = np.where((values > 0) & (values < np.inf), values, 1.0)

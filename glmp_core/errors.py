@@ -38,5 +38,7 @@ class FileError(GlmpError):
         self.column = column
 
     def __str__(self) -> str:
-        place = [str(part) for part in (self.path, self.line, self.column) if part is not None]
+        place = [
+            str(part) for part in (self.path, self.line, self.column) if part not in (None, "")
+        ]
         return f"{':'.join(place)}: {self.cause}" if place else self.cause

@@ -13,6 +13,7 @@ from glmp_core.lp.program import LinearProgram
 
 # Towards a missing bound, a reduced cost counts as zero below this share of the terms it sums.
 ZERO_REDUCED_COST = 1e-11
+LARGEST_ZERO = 1e-7  # and below this share of the largest cost
 # The charge for rounding, in the bound and in the LP's own coefficients, as a share of all terms.
 ROUNDING = 4 * EPSILON
 LARGEST_REPAIR = 500
@@ -55,7 +56,9 @@ def _bound(lp: LinearProgram, duals: Floats) -> tuple[SafeBound, Bools | None]:
     ends = np.where(reduced > 0, lp.lower, lp.upper)
     is_open = np.isinf(ends)
     if is_open.any():
-        unpriced = is_open & (np.abs(reduced) > ZERO_REDUCED_COST * summed)
+        # Huge duals that cancel must not swallow a real cost.
+        most = LARGEST_ZERO * np.abs(lp.cost).max(initial=0.0) or np.inf
+        unpriced = is_open & (np.abs(reduced) > np.minimum(ZERO_REDUCED_COST * summed, most))
         if unpriced.any():
             return SafeBound(-np.inf, duals, reduced), unpriced
         ends[is_open] = reduced[is_open] = 0.0

@@ -38,6 +38,14 @@ def violations(model: Model, point: Sequence[float], tolerance: float) -> list[V
     return sorted(found, key=lambda violation: -violation.amount)
 
 
+def meets_rows_exactly(model: Model, point: Sequence[float], tolerance: float) -> bool:
+    """Whether a finite point meets the rows in exact arithmetic, with no excuse for rounding."""
+    return all(
+        row.lower - tolerance <= row.terms.exact_value(point) <= row.upper + tolerance
+        for row in model.constraints
+    )
+
+
 def _excess(value: float, lower: float, upper: float) -> float:
     return max(lower - value, value - upper) if math.isfinite(value) else math.inf
 

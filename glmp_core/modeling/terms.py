@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 from glmp_core.errors import ModelError
@@ -75,6 +76,17 @@ class Terms:
                 value += coefficient * u * v
                 magnitude += abs(coefficient) * (abs(u) * v_size + abs(v) * u_size)
             known[id(terms)] = value, magnitude
+        return known[id(self)]
+
+    def exact_value(self, point: Sequence[float]) -> Fraction:
+        """The value at a finite point, with no rounding at all."""
+        known: dict[int, Fraction] = {}
+        for terms in self.walk():
+            parts = [Fraction(c) * Fraction(point[i]) for i, c in terms.linear.items()]
+            for (i, j), c in terms.quadratic.items():
+                parts.append(Fraction(c) * Fraction(point[i]) * Fraction(point[j]))
+            parts += [Fraction(c) * known[id(u)] * known[id(v)] for c, u, v in terms.products]
+            known[id(terms)] = sum(parts, Fraction(terms.constant))
         return known[id(self)]
 
 

@@ -15,8 +15,11 @@ from glmp_core.presolve.propagation import CROSSING, Propagator
 from glmp_core.presolve.reductions import (
     Substitution,
     with_factors_recovered,
+    with_least_big_m,
+    with_room_for_rounding,
     with_singleton_rows_as_bounds,
     without_fixed_variables,
+    without_huge_bounds,
     without_idle_rows,
 )
 from glmp_core.presolve.scaling import scaled
@@ -61,9 +64,12 @@ def presolve(model: Model, clock: Clock, *, reduce: bool = True) -> Presolved:
     if not reduce:
         return result
     clock.check()
-    result = replace(result, problem=with_singleton_rows_as_bounds(result.problem))
+    problem = without_huge_bounds(with_singleton_rows_as_bounds(result.problem))
+    result = replace(result, problem=with_room_for_rounding(problem))
     if recovered := with_factors_recovered(result.problem):
         result = result.after(*recovered)
+    if result.problem.integer.any():
+        result = replace(result, problem=with_least_big_m(_propagated(result.problem)))
     problem, units = scaled(result.problem)
     kept = np.arange(problem.size)
     diagonal = SparseMatrix.identity(problem.size).with_values(units)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, sum_by
+from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, distinct, sum_by
 from glmp_core.presolve.problem import Problem, Products
 
 
@@ -19,7 +19,7 @@ def with_products(
         problem = _with_shifts_multiplied_out(problem, factors, products, shifts)
     sizes = factors.row_sizes
     products = products.only((sizes[products.left] > 0) & (sizes[products.right] > 0))
-    used = np.unique(np.concatenate([products.left, products.right]))
+    used = distinct(np.concatenate([products.left, products.right]))
     operand, weight, forms = _as_operands(factors, used)
     left, right = operand[products.left], operand[products.right]
     coefficient = products.coefficient * weight[products.left] * weight[products.right]
@@ -103,16 +103,16 @@ def _as_operands(factors: SparseMatrix, used: Ints) -> tuple[Ints, Floats, Spars
         factors.values[first],
     )
     index_of: dict[bytes, int] = {}
-    distinct: list[int] = []
+    firsts: list[int] = []
     for factor in used[~is_single].tolist():
         span = slice(factors.starts[factor], factors.starts[factor + 1])
         weight[factor] = np.sign(factors.values[span.start])
         key = factors.columns[span].tobytes() + (weight[factor] * factors.values[span]).tobytes()
         if key not in index_of:
-            index_of[key] = len(distinct)
-            distinct.append(factor)
+            index_of[key] = len(firsts)
+            firsts.append(factor)
         operand[factor] = size + index_of[key]
-    chosen = np.array(distinct, dtype=np.intp)
+    chosen = np.array(firsts, dtype=np.intp)
     forms = factors.take_rows(chosen)
     return operand, weight, forms.with_values(forms.values * weight[chosen][forms.rows])
 

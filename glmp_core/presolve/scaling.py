@@ -10,6 +10,8 @@ from glmp_core.presolve.problem import Problem
 SWEEPS = 12
 # Data within this many powers of two of its natural unit is left as it is.
 LEFT_ALONE = 4
+# A bound this many times a variable's size in the rows says nothing about its unit.
+LOOSE = 1e5
 
 
 def scaled(problem: Problem) -> tuple[Problem, Floats]:
@@ -18,7 +20,7 @@ def scaled(problem: Problem) -> tuple[Problem, Floats]:
     The objective keeps the user's unit, in which the gap is stated.
     """
     size, count = problem.size, problem.row_count
-    column_logs, row_logs = _natural_units(problem.lifted)
+    column_logs, row_logs = _natural_units(_without_loose_bounds(problem.lifted))
     row_logs[0] = 0.0
     if max(np.abs(column_logs).max(initial=0), np.abs(row_logs).max()) <= LEFT_ALONE:
         return problem, np.ones(size)
@@ -35,6 +37,19 @@ def scaled(problem: Problem) -> tuple[Problem, Floats]:
         forms=forms.with_values(forms.values * units[forms.columns] / units[size + forms.rows]),
         products=problem.products._replace(coefficient=coefficient),
     ), units[:size]
+
+
+def _without_loose_bounds(problem: Problem) -> Problem:
+    ends = np.abs([problem.lower, problem.upper])
+    if not ((ends > LOOSE) & (ends < np.inf)).any():
+        return problem
+    free = np.full(problem.size, np.inf)
+    column_logs, _ = _natural_units(replace(problem, lower=-free, upper=free))
+    largest = LOOSE * np.maximum(np.exp2(column_logs), 1.0)
+    lower = np.where(problem.lower < -largest, -np.inf, problem.lower)
+    return replace(
+        problem, lower=lower, upper=np.where(problem.upper > largest, np.inf, problem.upper)
+    )
 
 
 def _natural_units(problem: Problem) -> tuple[Floats, Floats]:

@@ -21,6 +21,8 @@ from glmp_core.relaxations.spectral import LARGEST_BLOCK, as_squares
 
 # A tree in this many dimensions is small, however weak its bounds are at first.
 FEW_CONCAVE_SQUARES = 3
+# Terms of such different weights are best kept apart, as the user stated them.
+WIDEST_SPREAD = 1e7
 
 
 class Auto:
@@ -72,8 +74,8 @@ def _with_nonconvex_rows_expanded(problem: Problem) -> Problem:
 def _spectra(problem: Problem, context: BuildContext) -> Iterator[Spectrum]:
     for block in blocks(problem, problem.products.left != problem.products.right):
         context.lps.clock.check()
-        if _may_suit_squares(block):
-            yield spectrum(block, context.allowance)
+        if _may_suit_squares(block) and (part := spectrum(block, context.allowance)):
+            yield part
 
 
 def _may_suit_squares(block: Block) -> bool:
@@ -87,6 +89,7 @@ def _suits(part: Spectrum) -> bool:
         return True
     is_low_rank = 2 * rank <= len(block.variables)
     if block.has_forms:
-        return block.is_bounded or is_low_rank
+        sizes = np.abs(part.weights)
+        return (block.is_bounded or is_low_rank) and bool(sizes.max() < WIDEST_SPREAD * sizes.min())
     is_dense = len(block.terms) >= len(block.variables) ** 2 / 8
     return is_low_rank and is_dense and (len(block.variables) > 4 or rank == 1)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix
+from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, distinct, marked
 from glmp_core.presolve.problem import Problem, Products
 
 
@@ -33,7 +33,7 @@ class Block:
 
     @cached_property
     def operands(self) -> Ints:
-        return np.unique(np.concatenate([self.products.left, self.products.right]))
+        return distinct(np.concatenate([self.products.left, self.products.right]))
 
     @property
     def has_forms(self) -> bool:
@@ -45,7 +45,7 @@ class Block:
 
     @cached_property
     def variables(self) -> Ints:
-        return np.unique(self._factors.columns) if self.has_forms else self.operands
+        return distinct(self._factors.columns) if self.has_forms else self.operands
 
     @property
     def is_bounded(self) -> bool:
@@ -76,12 +76,13 @@ def blocks(problem: Problem, chosen: Bools) -> Iterator[Block]:
     keys, node = np.unique(ends, return_inverse=True)
     first, second = node[:count], node[count:]
     if problem.forms.shape[0]:
-        covered = np.flatnonzero(np.isin(keys % (size + 1), problem.forms.columns))
+        covered = np.flatnonzero(marked(problem.forms.columns, size + 1)[keys % (size + 1)])
         hubs = keys[covered] // (size + 1) * (size + 1) + size
-        covered, hubs = covered[np.isin(hubs, keys)], hubs[np.isin(hubs, keys)]
+        has_hub = keys[np.minimum(keys.searchsorted(hubs), len(keys) - 1)] == hubs
+        covered, hubs = covered[has_hub], hubs[has_hub]
         first, second = np.append(first, covered), np.append(second, keys.searchsorted(hubs))
     labels = _components(first, second, len(keys))[node[:count]]
-    terms = np.flatnonzero(np.isin(labels, labels[chosen]))
+    terms = np.flatnonzero(marked(labels[chosen], len(keys))[labels])
     terms = terms[np.argsort(labels[terms], kind="stable")]
     for group in np.split(terms, np.flatnonzero(np.diff(labels[terms])) + 1):
         yield Block(problem, group)

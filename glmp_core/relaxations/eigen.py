@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from glmp_core.arrays import Floats, SparseMatrix
+from glmp_core.arrays import EPSILON, Floats, SparseMatrix
 from glmp_core.relaxations.blocks import Block
 from glmp_core.relaxations.tangents import Remainder
 
@@ -13,6 +13,8 @@ from glmp_core.relaxations.tangents import Remainder
 MINOR = 1e-4
 # Up to this many minor eigenvalues are kept as squares like any other.
 FEW = 6
+# An eigenvalue is known if it is this many times its rounding error.
+TRUSTED = 1e3
 LARGEST_EXACT_RANK = 40
 
 
@@ -41,34 +43,29 @@ class Spectrum:
         return SparseMatrix(shape, local.rows, self.block.variables[local.columns], local.values)
 
 
-def spectrum(block: Block, allowance: float) -> Spectrum:
-    """Decompose with each variable scaled by its range. Nothing is dropped without a charge."""
+def spectrum(block: Block, allowance: float) -> Spectrum | None:
+    """Decompose with each variable scaled by its range. Nothing is dropped without a charge.
+
+    None if rounding hides an eigenvalue that matters.
+    """
     lower, upper = block.problem.lower[block.variables], block.problem.upper[block.variables]
-    core = block.core()
-    if len(block.variables) > len(block.operands):
-        # A thin QR keeps the work linear in the number of variables.
-        units = _units(lower, upper)
-        basis, triangle = np.linalg.qr((block.factors() * units).T)
-        values, vectors = np.linalg.eigh(triangle @ core @ triangle.T)
-        vectors = basis @ vectors
-    else:
-        if block.has_forms:
-            core = block.factors().T @ core @ block.factors()
-        units = _units(lower, upper)
-        values, vectors = np.linalg.eigh(core * units * units[:, None])
-    order = np.argsort(np.abs(values))
-    values, vectors = values[order], vectors.T[order]
+    units = _units(lower, upper)
+    values, vectors, noise = _decomposed(block, units)
     # Entries this small are the decomposition's own rounding, and would only fill the LP.
     directions = np.where(np.abs(vectors) > 1e-16, vectors, 0.0) / units
 
     minor = int((np.abs(values) <= MINOR * np.abs(values[-1])).sum())
     reach = np.abs(directions[:minor]) @ np.minimum(np.maximum(-lower, upper), 1e100)
-    charges = np.cumsum((np.abs(values[:minor]) + 1e-100) * reach**2)
+    charges = np.cumsum((np.abs(values[:minor]) + noise) * reach**2)
     dropped = int((charges <= allowance).sum())
     charge = float(charges[dropped - 1]) if dropped else 0.0
-    if dropped < minor and len(core) <= LARGEST_EXACT_RANK:
-        zeros = min(minor, len(values) - _exact_rank(core))
-        dropped, charge = (zeros, 0.0) if zeros > dropped else (dropped, charge)
+    if (np.abs(values[dropped:]) < TRUSTED * noise).any():
+        if (zeros := len(values) - _exact_rank(block)) > dropped:
+            dropped, charge = zeros, 0.0
+        is_hidden = (np.abs(values[dropped:]) < TRUSTED * noise).any()
+        if is_hidden and (block.sense == 0 or not block.is_bounded):
+            return None
+    values = values - block.sense * noise  # each square errs to the safe side
     if minor - dropped <= FEW or block.sense == 0 or not block.is_bounded:
         return _with_unit_weights(block, values[dropped:], directions[dropped:], charge)
 
@@ -80,6 +77,22 @@ def spectrum(block: Block, allowance: float) -> Spectrum:
     major = _with_unit_weights(block, values[minor:], directions[minor:], 0.0)
     diagonal = -block.sense * shift / units**2
     return Spectrum(block, major.weights, major.directions, 0.0, remainder, diagonal)
+
+
+def _decomposed(block: Block, units: Floats) -> tuple[Floats, Floats, float]:
+    """The eigenvalues by size, their vectors as rows, and how far rounding may have moved them."""
+    core = block.core()
+    if not block.has_forms:
+        values, vectors = np.linalg.eigh(core * units * units[:, None])
+        magnitude = np.abs(values).max()
+    else:
+        # A thin QR keeps the work linear in the number of variables.
+        basis, triangle = np.linalg.qr((block.factors() * units).T)
+        values, vectors = np.linalg.eigh(triangle @ core @ triangle.T)
+        vectors, sizes = basis @ vectors, np.abs(triangle)
+        magnitude = np.linalg.norm(sizes @ np.abs(core) @ sizes.T)
+    order = np.argsort(np.abs(values))
+    return values[order], vectors.T[order], float(4 * EPSILON * magnitude) + 1e-300
 
 
 def _with_unit_weights(block: Block, values: Floats, directions: Floats, charge: float) -> Spectrum:
@@ -102,8 +115,17 @@ def _units(lower: Floats, upper: Floats) -> Floats:
     return units
 
 
-def _exact_rank(matrix: Floats) -> int:
-    rows, rank = [[Fraction(entry) for entry in row] for row in matrix.tolist()], 0
+def _exact_rank(block: Block) -> int:
+    """The rank in fractions, or where that would take too long, a number that is no less."""
+    operands, variables = len(block.operands), len(block.variables)
+    if operands > LARGEST_EXACT_RANK:
+        return min(operands, variables)
+    exact = np.vectorize(Fraction, otypes=[object])
+    matrix = exact(block.core())
+    if block.has_forms and variables <= LARGEST_EXACT_RANK:
+        factors = exact(block.factors())
+        matrix = factors.T @ matrix @ factors
+    rows, rank = matrix.tolist(), 0
     while rows := [row for row in rows if any(row)]:
         pivot, rank = rows.pop(), rank + 1
         column = next(j for j, entry in enumerate(pivot) if entry)

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from glmp_core.arrays import Bools, Ints, SparseMatrix, marked
+from glmp_core.arrays import Bools, Ints, SparseMatrix, distinct, marked, sum_by
 from glmp_core.presolve.problem import Problem, Products, linear_ranges
 from glmp_core.presolve.rewriting import expanded, with_products
 from glmp_core.relaxations.base import BuildContext, Relaxation
 from glmp_core.relaxations.envelopes import Envelopes
 
-# Forms that would expand into more monomials than this stay as they are.
+# Forms that would expand into more monomials than this stay as they are, and so do rows.
 MOST_MONOMIALS = 100_000
 # With more distinct products than this, their planes are added only as they are needed.
 MOST_EAGER_PRODUCTS = 40
@@ -55,7 +55,12 @@ def row_products(problem: Problem, chosen: Bools) -> tuple[Ints, Ints]:
     size, terms = problem.size, problem.products.only(problem.products.right < problem.size)
     ends = np.concatenate([terms.left, terms.right]), np.concatenate([terms.right, terms.left])
     partners = SparseMatrix.from_triplets((size, size), *ends, np.ones(len(ends[0])))
+    work = sum_by(
+        problem.linear.rows, partners.row_sizes[problem.linear.columns] * 1.0, len(chosen)
+    )
     rows = np.flatnonzero(chosen)
+    rows = rows[np.argsort(work[rows], kind="stable")]
+    rows = np.sort(rows[np.cumsum(work[rows]) <= MOST_MONOMIALS])  # the cheapest rows that fit
     members = problem.linear.take_rows(rows)
     shared = members.with_values(np.ones(len(members.values))).times_matrix(
         partners.with_values(np.ones(len(partners.values)))
@@ -75,7 +80,7 @@ def _with_row_products(problem: Problem, rows: Ints, variables: Ints) -> Problem
     """Give each inequality a slack, a x + s = b, and add (a x + s - b) x[j] = 0 for each pair."""
     if len(rows) == 0:
         return problem
-    problem = _with_slacks(problem, np.unique(rows[~_is_equation(problem)[rows]]))
+    problem = _with_slacks(problem, distinct(rows[~_is_equation(problem)[rows]]))
     count, members = len(rows), problem.linear.take_rows(rows)
     new = problem.row_count + members.rows
     terms = Products(new, members.columns, variables[members.rows], members.values)

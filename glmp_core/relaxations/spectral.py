@@ -25,8 +25,10 @@ class Spectral:
         spectra = []
         for block in blocks(problem, problem.products.left != problem.products.right):
             context.lps.clock.check()
-            if len(block.operands) <= LARGEST_BLOCK:
-                spectra.append(spectrum(block, context.allowance))
+            if len(block.operands) <= LARGEST_BLOCK and (
+                part := spectrum(block, context.allowance)
+            ):
+                spectra.append(part)
         squared, remainders = as_squares(problem, spectra)
         return Envelopes(squared, "spectral", remainders=remainders)
 

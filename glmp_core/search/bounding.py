@@ -16,8 +16,10 @@ from glmp_core.search.ledger import Ledger
 from glmp_core.search.minorants import Minorants
 from glmp_core.search.node import Node, Proof, Solution
 from glmp_core.search.options import Options
+from glmp_core.search.splitting import WIDE
 
 MOST_ROUNDS = 60
+MOST_STALLS = 12  # rounds in a row that do not raise the bound
 # An unbounded LP is looked at inside a cube this many times the size of its box's finite ends.
 HORIZON = 1e3
 
@@ -37,8 +39,10 @@ class Bounder:
         self._ledger, self._incumbents = ledger, incumbents
         self._solver, self._range_solver = lps.solver(), lps.solver()
         self._propagations = Backoff(longest_wait=50)
+        root = relaxation.directions.root
+        self._is_wide = bool((root.upper - root.lower > WIDE).any())
         has_minorants = relaxation.has_global_proofs and len(self._columns) > 0
-        self._minorants = Minorants(relaxation.directions.root) if has_minorants else None
+        self._minorants = Minorants(root) if has_minorants else None
 
     def bounded(self, node: Node) -> Node | None:
         """The node with its own bound and solution; None if the ledger closes it."""
@@ -46,12 +50,13 @@ class Bounder:
         box = box and self._propagated(box)
         if box is None:
             return None
-        bound, focus, basis = node.bound, node.focus, node.basis
+        bound, focus, basis, stalls = node.bound, node.focus, node.basis, 0
         for round in range(MOST_ROUNDS):
             lp, accuracy = self._relaxation.linear_program(box, focus), self._accuracy(bound)
             outcome = self._solve(lp, basis, accuracy)
-            gain, bound = outcome.bound - bound, max(bound, outcome.bound)
-            proof = self._proof(box, outcome)
+            stalls = 0 if outcome.bound > bound + 1e-3 * accuracy else stalls + 1
+            bound = max(bound, outcome.bound)
+            proof = self._proof(lp, outcome)
             if self._ledger.closes(bound):
                 return None
             if outcome.point is None or outcome.duals is None:
@@ -64,7 +69,7 @@ class Bounder:
             assessment = self._relaxation.assess(box, focus, outcome.point, outcome.duals, accuracy)
             focus, basis = assessment.focus, outcome.basis
             solution = Solution(outcome.point[self._columns], assessment.errors, proof)
-            is_last = not self._is_worth_refining(assessment, solution, bound, gain, round)
+            is_last = not self._is_worth_refining(assessment, solution, bound, stalls, round)
             if is_last or round % 4 == 3:
                 self._incumbents.visit(outcome.point)
                 if self._ledger.closes(bound):
@@ -93,13 +98,11 @@ class Bounder:
         return self._ledger.narrows(Box(lp.lower[columns], lp.upper[columns]), found)
 
     def _trimmed(self, box: Box) -> Box | None:
-        if self._minorants is None:
-            return box
-        kept = self._minorants.trimmed(box, self._ledger.cutoff)
+        kept = self._minorants.trimmed(box, self._ledger.cutoff) if self._minorants else box
         return self._ledger.narrows(box, kept and range_reduction.rounded(kept, self._integer))
 
     def _propagated(self, box: Box) -> Box | None:
-        if self._options.is_plain or not self._propagations.is_due():
+        if self._options.is_plain or not (self._propagations.is_due() or self._is_wide):
             return box
         tight = self._relaxation.tightened(box, self._ledger.cutoff)
         self._propagations.report(
@@ -125,22 +128,25 @@ class Bounder:
         is_infeasible = self._solver.solve(costless).bound > 0
         return Outcome(math.inf) if is_infeasible else Outcome(seems_unbounded=True)
 
-    def _proof(self, box: Box, outcome: Outcome) -> Proof | None:
+    def _proof(self, lp: LinearProgram, outcome: Outcome) -> Proof | None:
         if self._options.is_plain or not math.isfinite(outcome.bound):
             return None
         assert outcome.duals is not None and outcome.reduced is not None
         curvature = self._relaxation.curvature(outcome.duals)
+        box = Box(lp.lower[self._columns], lp.upper[self._columns])  # a relaxation may narrow it
         proof = Proof(box, outcome.bound, outcome.reduced[self._columns], curvature)
         if self._minorants:
             self._minorants.add(proof)
         return proof
 
     def _is_worth_refining(
-        self, assessment: Assessment, solution: Solution, bound: float, gain: float, round: int
+        self, assessment: Assessment, solution: Solution, bound: float, stalls: int, round: int
     ) -> bool:
         refinable = assessment.refinable
         if refinable == 0 or refinable == math.inf:
             return refinable > 0
+        if stalls > MOST_STALLS:
+            return False
         if round < 3 and bound + 0.7 * refinable >= self._ledger.cutoff:
             return True
         values = solution.values[self._integer]

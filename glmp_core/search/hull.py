@@ -11,6 +11,7 @@ from glmp_core.search.incumbents import Incumbents
 from glmp_core.search.ledger import Ledger
 from glmp_core.search.node import Node
 from glmp_core.search.range_reduction import shrinkage
+from glmp_core.search.splitting import WIDE
 
 # A round takes two LPs for each direction. Many trees end in fewer, so the first round waits
 # for this many nodes a direction, and each later one for a tree this many times as large.
@@ -32,7 +33,7 @@ class Hull:
         self._node: Node | None = Node(directions.root, -math.inf)
         widths = (directions.root.upper - directions.root.lower)[directions.nonconvex]
         self._due = NODES_PER_DIRECTION * len(widths) if len(widths) > FEW_DIRECTIONS else math.inf
-        if np.isinf(widths).any():
+        if (widths > WIDE).any():
             self._due = 0
         self._cutoff = math.nan  # at the last round
 

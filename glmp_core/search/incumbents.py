@@ -8,20 +8,22 @@ import numpy as np
 
 from glmp_core.arrays import Bools, Floats
 from glmp_core.lp.solver import LPContext
-from glmp_core.modeling.feasibility import violations
+from glmp_core.modeling.feasibility import ROUNDING, meets_rows_exactly, violations
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.search.backoff import Backoff
 from glmp_core.search.ledger import Ledger
 from glmp_core.search.local_search import LocalSearch
 from glmp_core.search.newton import newton
 from glmp_core.search.options import Options
-from glmp_core.search.rays import look_for_ray
+from glmp_core.search.rays import Unbounded, find_ray
 
 # Violations, relative to the size of a row's terms in the scaled problem. The user's tolerance
 # is absolute, so on a row of tiny numbers it alone would let far-off points through.
 TIGHT = 1e-10
 LOOSE = 1e-8
 REPAIRABLE = 1e-3
+# A variable that no bound holds back can run off until rounding would excuse any violation.
+FAR = 1e7
 # Once there is a point, local searches may take this many LPs for each node.
 DESCENT_SHARE = 0.1
 TYPICAL_DESCENT = 5
@@ -35,8 +37,10 @@ class Incumbents:
         self._options, self._ledger, self._lps = options, ledger, lps
         self._has_integers = bool(self.problem.integer.any())
         self._descents, self._repairs, self._rays = Backoff(), Backoff(), Backoff(longest_wait=20)
+        self._is_unrestrained = self.problem.upper - self.problem.lower > FAR**2
         self._far = np.zeros(self.problem.size)
         self._polished: Floats | None = None
+        self._nearest: Floats | None = None  # to zero, of all incumbents: it has the most digits
         self._visits = self._descent_lps = 0
 
     @cached_property
@@ -103,10 +107,17 @@ class Incumbents:
         self._far = far[: self.problem.size]
         if self._ledger.point is None and not self._options.is_plain:
             self.descend_from(np.zeros(self.problem.size))
-        if self._ledger.point is not None and self._rays.is_due():
-            self._rays.report(has_paid=False)
-            derivatives, solver = self.local_search.derivatives, self._lps.solver()
-            look_for_ray(self._presolved, derivatives, solver, self._ledger.point, self._far)
+        if self._ledger.point is None or not self._rays.is_due():
+            return
+        self._rays.report(has_paid=False)
+        derivatives, solver = self.local_search.derivatives, self._lps.solver()
+        for x in (self._nearest, self._ledger.point):
+            if x is not None and (
+                name := find_ray(self._presolved, derivatives, solver, x, self._far)
+            ):
+                self._ledger.best = self._objective(self._presolved.to_model(x).tolist())
+                self._ledger.point = x  # the ray's start is part of the proof
+                raise Unbounded(name)
 
     def farthest_variable(self, among: Bools) -> int:
         """The variable that ran farthest in the last unbounded LP."""
@@ -125,13 +136,24 @@ class Incumbents:
         if tightness < math.inf and not self._violation(x, self.problem.functions(x)) <= tightness:
             return False
         point = self._presolved.to_model(x).tolist()
-        objective = model.objective.terms.value(point) * (-1 if model.maximizing else 1)
-        if not -math.inf < objective < self._ledger.best:
+        objective, tolerance = self._objective(point), self._options.feasibility_tol
+        if not -math.inf < objective < self._ledger.best or violations(model, point, tolerance):
             return False
-        if violations(model, point, self._options.feasibility_tol):
+        is_far = (np.abs(x[self._is_unrestrained]) > FAR).any()
+        if is_far and not meets_rows_exactly(model, point, tolerance):
             return False
         self._ledger.record(objective, x)
+        if self._nearest is None or x @ x < self._nearest @ self._nearest:
+            self._nearest = x
         return True
+
+    def _objective(self, point: list[float]) -> float:
+        """As a minimisation. Where terms cancel, rounding must not pass for a gain."""
+        model = self._presolved.model
+        value, magnitude = model.objective.terms.value_and_magnitude(point)
+        if 0.1 * self._options.gap_at(value) < ROUNDING * magnitude < math.inf:
+            value = float(model.objective.terms.exact_value(point))
+        return -value if model.maximizing else value
 
     def _least_gain(self) -> float:
         return 1e-3 * self._options.gap_at(self._ledger.best)

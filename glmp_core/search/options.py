@@ -12,6 +12,9 @@ from glmp_core.relaxations.base import RelaxationBuilder
 from glmp_core.search.branching import BranchingRule
 from glmp_core.search.node_selection import NodeSelection
 
+# Bounds are charged for rounding, so a gap of zero stands for this one.
+LEAST_GAP = 1e-12
+
 DEFAULTS: dict[str, Any] = {
     "backend": "glop",
     "relaxation": "auto",
@@ -63,6 +66,9 @@ class Options:
         _require(chosen, "feasibility_tol", "a number above 0 and at most 0.1", 1e-300, 0.1)
         _require(chosen, "time_limit", "a number of seconds, at least 0", 0.0, math.inf)
         _require(chosen, "node_limit", "a whole number, at least 0", 0.0, math.inf, is_whole=True)
+        if not (chosen["gap_rel"] or chosen["gap_abs"]):
+            chosen["gap_abs"] = LEAST_GAP
+        chosen["gap_rel"] = max(chosen["gap_rel"], LEAST_GAP)
         return cls(**chosen | {kind: load_plugin(kind, chosen[kind]) for kind in KINDS})
 
     def gap_at(self, objective: float) -> float:

@@ -46,7 +46,8 @@ def outside(box: Box, hole: Box, integer: Bools) -> Box:
 
 
 def rounded(box: Box, integer: Bools) -> Box:
-    if not integer.any():
+    """The same box if the integer directions' ends are whole already."""
+    if not integer.any() or not (np.array(box)[:, integer] % 1 > 0).any():
         return box
     lower = np.where(integer, np.ceil(box.lower - 1e-6), box.lower)
     return Box(lower, np.where(integer, np.floor(box.upper + 1e-6), box.upper))

@@ -1,11 +1,10 @@
 """Proof of unboundedness: a feasible point, and a ray from it that stays feasible and descends."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from glmp_core.arrays import EPSILON, Floats, SparseMatrix
 from glmp_core.lp.program import LinearProgram
@@ -17,24 +16,29 @@ from glmp_core.search.derivatives import Derivatives
 
 # A coefficient along the ray counts as zero below this share of the terms that it sums.
 ROUNDING = 16 * EPSILON
+# The point is feasible only to about this share, so its digits from here on may not make a slope.
+BLUR = 1e-7
 
 
 class Unbounded(Exception):
     """A checked ray ends the search. The text names the variable that moves most."""
 
 
-def look_for_ray(
+def find_ray(
     presolved: Presolved, derivatives: Derivatives, solver: LPSolver, x: Floats, far: Floats
-) -> None:
-    """Raise Unbounded if a ray leads from the incumbent x. `far` is where an LP runs off to."""
+) -> str | None:
+    """The variable that moves most on a ray from the feasible x. An LP ran off towards `far`."""
     problem, model = presolved.problem, presolved.model
-    point = presolved.to_model(x).tolist()
+    point = presolved.to_model(x)
+    units = np.abs(presolved.direction_in_model(np.ones(problem.size)))
+    blur = BLUR * (np.abs(point) + np.where(units > 0, units, 1.0))
     for hint in (x, far):
         lifted = problem.operand_values(hint)
         for direction in _directions(derivatives, solver, lifted):
             ray = presolved.direction_in_model(direction[: problem.size])
-            if ray.any() and is_descending_ray(model, point, (ray / np.abs(ray).max()).tolist()):
-                raise Unbounded(model.names[int(np.abs(ray).argmax())])
+            if ray.any() and _is_descending(model, point, blur, ray / np.abs(ray).max()):
+                return model.names[int(np.abs(ray).argmax())]
+    return None
 
 
 def _directions(derivatives: Derivatives, solver: LPSolver, far: Floats) -> Iterator[Floats]:
@@ -64,7 +68,7 @@ def _unit_rows(matrix: SparseMatrix) -> SparseMatrix:
     return matrix.with_values(matrix.values / norms[matrix.rows])
 
 
-def is_descending_ray(model: Model, point: Sequence[float], ray: Sequence[float]) -> bool:
+def _is_descending(model: Model, point: Floats, blur: Floats, ray: Floats) -> bool:
     """Whether a feasible point + t ray is feasible for all large t, and its objective diverges.
 
     Each function is a polynomial in t, and its highest term decides. Floats are rational, so
@@ -73,34 +77,42 @@ def is_descending_ray(model: Model, point: Sequence[float], ray: Sequence[float]
     for variable, step in zip(model.variables, ray, strict=True):
         if step and math.isfinite(variable.ub if step > 0 else variable.lb):
             return False
-    if _trend(model.objective.terms, point, ray) != (1 if model.maximizing else -1):
+    objective = model.objective.terms
+    degree, lead = _leading_term(_along(objective, point, ray))
+    near, far = (_along(objective, np.abs(point) + by, np.abs(ray), abs) for by in (0.0, blur))
+    if not (lead if model.maximizing else -lead) > far[degree] - near[degree]:
         return False
     for row in model.constraints:
-        trend = _trend(row.terms, point, ray)
-        if trend is None or (trend and math.isfinite(row.upper if trend > 0 else row.lower)):
+        _, lead = _leading_term(_along(row.terms, point, ray))
+        if math.isnan(lead) or (lead and math.isfinite(row.upper if lead > 0 else row.lower)):
             return False
     return True
 
 
-def _trend(function: Terms, point: Sequence[float], ray: Sequence[float]) -> int | None:
-    """1 if the function rises without end along the ray, -1 if it falls, 0 if it is constant.
+def _leading_term(coefficients: Floats) -> tuple[int, float]:
+    """The highest power of t and its coefficient: 0 for a constant, NaN after an overflow."""
+    if not np.isfinite(coefficients).all():
+        return 0, math.nan
+    degree = int(np.flatnonzero(coefficients).max(initial=0))
+    return degree, float(coefficients[degree]) if degree else 0.0
 
-    None if the numbers overflow.
-    """
+
+def _along(
+    function: Terms, point: Floats, ray: Floats, weight: Callable[[float], float] = float
+) -> Floats:
+    """The coefficients of function(point + t ray), with `weight` applied to its numbers."""
     known: dict[int, Floats] = {}
+    lines = np.column_stack([point, ray])
     for terms in function.walk():
-        parts = [np.array([terms.constant])]
-        parts += [np.array([c * point[i], c * ray[i]]) for i, c in terms.linear.items()]
+        parts = [np.array([weight(terms.constant)])]
+        parts += [weight(c) * lines[i] for i, c in terms.linear.items()]
         for (i, j), c in terms.quadratic.items():
-            parts.append(c * polynomial.polymul([point[i], ray[i]], [point[j], ray[j]]))
+            parts.append(weight(c) * np.convolve(lines[i], lines[j]))
         for c, left, right in terms.products:
-            parts.append(c * polynomial.polymul(known[id(left)], known[id(right)]))
+            parts.append(weight(c) * np.convolve(known[id(left)], known[id(right)]))
         table = np.zeros((len(parts), max(map(len, parts))))
         for line, part in zip(table, parts, strict=True):
             line[: len(part)] = part
         total = table.sum(axis=0)
         known[id(terms)] = np.where(np.abs(total) < ROUNDING * np.abs(table).sum(axis=0), 0, total)
-    moving = np.trim_zeros(known[id(function)][1:], "b")
-    if not np.isfinite(moving).all():
-        return None
-    return int(np.sign(moving[-1])) if len(moving) else 0
+    return known[id(function)]

@@ -1,6 +1,7 @@
 """Turns a rule's advice into two children that cover their parent and are both smaller."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,8 @@ FARTHEST = 1e12
 LEAST_SHARE = 0.05
 # The far part of a half-line starts this many times farther out with each split.
 GROWTH = 16.0
+# A range this many times its distance from zero is split by magnitude, not by length.
+WIDE = 1e6
 MOST_BLIND_SPLITS = 6
 WHOLE = 1e-9
 
@@ -61,11 +64,12 @@ class Splitter:
         ledger, proof, box, hole = self._ledger, node.solution.proof, node.box, None
         if proof is not None and ledger.cutoff < math.inf:
             hole = range_reduction.holes(proof, ledger.cutoff)
-        candidates, can_split = self._candidates(box, node.solution)
+        candidates, can_split = self._candidates(box, node.solution, node.bound)
         split = self._advice(candidates, can_split) or LargestError().choose(candidates)
         is_blind = not (candidates.errors.any() or candidates.fractions.any())
         if is_blind:
-            split = split or LongestEdge().choose(candidates)
+            anything = replace(candidates, nonconvex=(self._nonconvex | self._integer) & can_split)
+            split = split or LongestEdge().choose(anything)
         if split is None or (is_blind and node.blind_splits >= MOST_BLIND_SPLITS):
             return None
 
@@ -83,15 +87,17 @@ class Splitter:
                 children.append(Node(narrowed, node.bound, node.depth + 1, *hints))
         return children
 
-    def _candidates(self, box: Box, solution: Solution) -> tuple[Candidates, Bools]:
+    def _candidates(self, box: Box, solution: Solution, bound: float) -> tuple[Candidates, Bools]:
         (lower, upper), values = box, solution.values
         nearest_zero = np.maximum(np.maximum(lower, -upper), 0.0)
         widths = upper - lower
         can_split = widths > NARROWEST * (nearest_zero + 1e-3)
         can_split &= (widths < np.inf) | (nearest_zero < FARTHEST)
         distances = np.abs(values - np.rint(values))
-        fractions = distances * (self._integer & can_split & (distances > WHOLE))
         errors, nonconvex = solution.errors * can_split, self._nonconvex & can_split
+        # With nothing else to blame, a big-M row may be hiding behind a tiny fraction.
+        whole = WHOLE if errors.sum() > WHOLE * abs(bound) else 0.0
+        fractions = distances * (self._integer & can_split & (distances > whole))
         rates = self.history.rates()
         return Candidates(lower, upper, values, errors, fractions, nonconvex, *rates), can_split
 
@@ -113,14 +119,16 @@ class Splitter:
         lower, upper, value = float(node.lower[k]), float(node.upper[k]), float(node.values[k])
         if node.fractions[k] and point == value:
             return point
-        if upper - lower < math.inf:
+        size = max(lower, -upper, 1.0)
+        if upper - lower < WIDE * size:
             margin = LEAST_SHARE * (upper - lower)
             point = point if math.isfinite(point) else (lower + upper) / 2
             return min(max(point, lower + margin), upper - margin)
         if lower < 0 < upper:
             return 0.0  # a known sign is what a product needs first
-        end, sign = (lower, 1.0) if upper == math.inf else (upper, -1.0)
-        size = max(abs(end), 1.0)
+        end, sign = (lower, 1.0) if lower >= 0 else (upper, -1.0)
+        if upper - lower < math.inf:
+            return end + sign * math.sqrt(size * (upper - lower))
         wanted = GROWTH * size if is_unbounded else abs(value - end)
         return end + sign * min(max(wanted, size), GROWTH * size)
 

@@ -1,6 +1,7 @@
 """Spatial branch and bound."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from glmp_core.search.incumbents import Incumbents
 from glmp_core.search.ledger import Ledger
 from glmp_core.search.node import Node
 from glmp_core.search.options import Options
-from glmp_core.search.splitting import Splitter
+from glmp_core.search.splitting import MOST_BLIND_SPLITS, Splitter
 
 # Once a node is stuck no proof can follow, unless a better point closes it. This many more
 # nodes, and this many more stuck ones, are spent on finding that point.
@@ -90,6 +91,9 @@ class Tree:
         if children is not None:
             self.splits += 1
             return children
+        if node.blind_splits <= MOST_BLIND_SPLITS:
+            # A point found since its LP may narrow the box, and with it the charge for rounding.
+            return [replace(node, solution=None, origin=None, blind_splits=MOST_BLIND_SPLITS + 1)]
         self.set_aside([node])
         return []
 

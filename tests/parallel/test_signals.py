@@ -164,7 +164,6 @@ def test_the_callers_handlers_are_back_afterwards(at_once, path, ctrl_c):
 
 
 def test_a_plugin_that_the_script_defines_reaches_the_workers(tmp_path):
-    pytest.importorskip("cloudpickle")
     script = WITH_WORKERS.replace(
         "rule = rigs.Hangs(", "class Own(rigs.Staged): pass\nrule = Own("
     ).replace("checkpoint=sys.argv[2]", "on_progress=lambda _: bool(rule.workers)")

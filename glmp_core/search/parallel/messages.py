@@ -5,17 +5,14 @@ import pickle
 from dataclasses import dataclass
 from importlib.metadata import version
 
+from cloudpickle import dumps  # it can also send a plugin that a script defines
+
 from glmp_core.arrays import Floats
 from glmp_core.errors import PluginError
 from glmp_core.modeling.model import Model
 from glmp_core.search.frontier import Frontier
 from glmp_core.search.node import Node
 from glmp_core.search.tree import Tree
-
-try:  # it can also send a plugin that a script or a notebook defines
-    from cloudpickle import dumps  # type: ignore[import-untyped]
-except ImportError:
-    from pickle import dumps
 
 
 @dataclass(frozen=True)
@@ -79,6 +76,6 @@ def unpacked_problem(data: bytes) -> Tree:
     except Exception as error:
         raise PluginError(
             f"a worker cannot load the problem ({type(error).__name__}: {error}); "
-            "it needs the same plugins, and one that a script defines needs cloudpickle installed"
+            "it needs the same plugins installed"
         ) from error
     return tree
