@@ -8,9 +8,10 @@ from glmp_core.relaxations.base import Box
 from glmp_core.relaxations.monomials import Monomials
 
 # A violated row has to be mended even while its dual is zero. So its violation is priced at this
-# share of a running mean of the duals that it has had.
+# share of a running geometric mean of the duals that it has had.
 PENALTY_SHARE = 0.3
 LEARNING_RATE = 0.2
+LEAST_DUAL = 1e-9
 
 
 class Blame:
@@ -18,7 +19,7 @@ class Blame:
         self._problem, self._monomials = problem, monomials
         self._has_product_rows = bool(problem.has_products[1:].any())
         self._has_only_squares = bool(monomials.is_square.all())
-        self._penalties = _exchange_rates(problem)
+        self._mean_duals = np.zeros(problem.row_count)  # 0 until a row has had one
         widths = problem.upper - problem.lower
         self._per_width = np.where((widths > 0) & (widths < np.inf), 1 / widths, 1.0) * can_split
 
@@ -28,10 +29,9 @@ class Blame:
         prices = sum_by(monomials.of_term, weights[terms.row] * terms.coefficient, monomials.count)
         harm = np.maximum(prices * misses, 0.0)
         if self._has_product_rows:
-            duals = np.abs(weights[: self._problem.row_count])
-            self._penalties += (duals - self._penalties) * (
-                LEARNING_RATE * (duals > 1e-9 * self._penalties)
-            )
+            duals, means = np.abs(weights[: self._problem.row_count]), self._mean_duals
+            moved = np.where(means > 0, means * (duals / means) ** LEARNING_RATE, duals)
+            self._mean_duals = np.where(duals > LEAST_DUAL, moved, means)
             harm += self._penalty(point[: self._problem.size], misses)
         return harm
 
@@ -44,8 +44,13 @@ class Blame:
         parts = terms.coefficient * misses[monomials.of_term]
         parts = np.maximum(np.sign(outside)[terms.row] * parts, 0.0)
         sizes = sum_by(terms.row, parts, problem.row_count) + 1e-300
-        rates = PENALTY_SHARE * self._penalties * np.minimum(np.abs(outside) / sizes, 1.0)
-        return sum_by(monomials.of_term, rates[terms.row] * parts, monomials.count)
+        prices = self._mean_duals
+        if outside[prices == 0].any():  # no dual yet: go by the sizes of the objective and the row
+            magnitudes = problem.magnitudes(x)
+            prices = np.where(prices > 0, prices, (magnitudes[0] or 1.0) / (magnitudes + sizes))
+        rates = PENALTY_SHARE * prices * np.minimum(np.abs(outside) / sizes, 1.0)
+        penalties = np.where(parts > 0, rates[terms.row] * parts, 0.0)
+        return sum_by(monomials.of_term, penalties, monomials.count)
 
     def on_factors(self, harm: Floats, bounds: Box) -> Floats:
         """Each product's harm, shared between its factors by how little each has been narrowed."""
@@ -55,12 +60,3 @@ class Blame:
         widths = np.minimum(bounds.upper - bounds.lower, 1e30) * self._per_width
         share = harm * (widths[left] / (widths[left] + widths[right] + 1e-300))
         return sum_by(left, share, size) + sum_by(right, harm - share, size)
-
-
-def _exchange_rates(problem: Problem) -> Floats:
-    """How far the objective can move over the box, for each unit that a row can."""
-    widths = problem.upper - problem.lower
-    swings = problem.magnitudes(np.where(widths < 1e6, widths, 1.0))
-    swings = np.where(swings > 0, swings, 1.0)
-    rates: Floats = swings[0] / swings
-    return rates

@@ -163,7 +163,7 @@ class Bounder:
             return _blind(box)
         is_open = self._relaxation.directions.nonconvex & np.isinf(box.upper - box.lower)
         solution = _blind(box)
-        guess = self._solver.guess(_within_horizon(lp, box))
+        guess = self._solver.guess(_within_horizon(lp, box, self._incumbents.problem.size))
         if guess.point is not None and guess.duals is not None:
             self._incumbents.visit(guess.point)
             self._incumbents.look_for_ray(guess.point)
@@ -180,8 +180,10 @@ def _blind(box: Box) -> Solution:
     return Solution(values, np.zeros(len(values)))
 
 
-def _within_horizon(lp: LinearProgram, box: Box) -> LinearProgram:
-    ends = np.abs(np.concatenate([*box, lp.row_lower, lp.row_upper, lp.lower, lp.upper]))
+def _within_horizon(lp: LinearProgram, box: Box, size: int) -> LinearProgram:
+    ends = np.abs(
+        np.concatenate([*box, lp.row_lower, lp.row_upper, lp.lower[:size], lp.upper[:size]])
+    )
     radius = min(HORIZON * (1 + ends[ends < np.inf].max(initial=0.0)), 1e25)
     lower = np.where(lp.lower > -np.inf, lp.lower, np.minimum(lp.upper, 0.0) - radius)
     upper = np.where(lp.upper < np.inf, lp.upper, np.maximum(lp.lower, 0.0) + radius)
