@@ -3,6 +3,7 @@
 import datetime
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -17,9 +18,10 @@ class Function:
     constant: float
     products: list
 
-    def of(self, x):
+    def of(self, x, number=float):
         def affine(coefficients, constant):
-            return sum(float(c) * v for c, v in zip(coefficients, x, strict=True) if c) + constant
+            terms = (number(c) * v for c, v in zip(coefficients, x, strict=True) if c)
+            return sum(terms) + number(constant)
 
         total = affine(self.linear, self.constant)
         for factors in self.products:
@@ -110,7 +112,7 @@ class RandomModel:
         try:
             result = mathopt.solve(model, mathopt.SolverType.GSCIP, params=options)
         except (AttributeError, mathopt.InternalMathOptError):
-            # MathOpt refuses a point of infinite value, and fails again as it words the error.
+            # SCIP gives up on some models, and MathOpt can fail again as it words the error.
             return "failed", None, None
         status = result.termination.reason.name.lower()
         if not result.has_primal_feasible_solution():
@@ -188,7 +190,7 @@ def disagreement(case, result, peer):
         x = np.array(list(result.values.values())) * case.column_units
         if case.violation(x) > 1e-6 * (1 + np.abs(x).max()) ** 2:
             return f"the point is off by {case.violation(x):.3g}"
-        value = case.objective.of(x) if case.objective else 0.0
+        value = float(case.objective.of([*map(Fraction, x)], Fraction)) if case.objective else 0.0
         if not math.isclose(value, result.objective, rel_tol=1e-9, abs_tol=1e-9):
             return f"the objective is {value}, not {result.objective}"
     if peer_point is not None and case.violation(peer_point) <= 1e-6:
