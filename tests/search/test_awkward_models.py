@@ -1,5 +1,6 @@
 """Models as people bring them: loose bounds, big-M rows, wide scales and degenerate parts."""
 
+import numpy as np
 import pytest
 
 from glmp_core import Model, solve
@@ -135,6 +136,29 @@ def test_an_equality_in_shifted_integers_is_feasible():
     model.add_constraint([total == 0.352 * 3 + 1.042, (total + 1) ** 2 == 3.098**2])
     model.minimize(j - k)
     assert_solves_to(model, 2)
+
+
+@pytest.mark.parametrize("seed", [26, 43, 63])
+def test_a_balanced_transport_of_hundreds_of_millions_has_a_point(seed):
+    rng, model = np.random.default_rng(seed), Model()
+    flows = rng.uniform(0, 1, (3, 3)) * 10.0 ** rng.integers(0, 9, (3, 3))
+    x = model.add_variables(9, lb=0)
+    for i in range(3):
+        model.add_constraint(x[3 * i : 3 * i + 3].sum() == flows[i].sum())
+        model.add_constraint(x[i::3].sum() == flows[:, i].sum())
+    assert_solves_to(model, 0)
+
+
+@pytest.mark.parametrize("seed", [1, 7, 13])
+def test_loose_bounds_do_no_harm_to_least_squares(seed):
+    rng, model = np.random.default_rng(seed), Model()
+    size, count = rng.integers(2, 7), rng.integers(1, 9)
+    matrix = rng.normal(size=(count, size)) * 10 ** rng.uniform(-2, 2, size)
+    target = rng.normal(size=count) * 10 ** rng.uniform(0, 3)
+    misses = matrix @ model.add_variables(size, -1e9, 1e9) - target
+    model.minimize(misses @ misses)
+    least = ((matrix @ np.linalg.lstsq(matrix, target)[0] - target) ** 2).sum()
+    assert_solves_to(model, least, node_limit=20)
 
 
 def test_a_gap_of_zero_is_met_by_a_linear_program():
