@@ -1,6 +1,7 @@
 """The whole `glmp solve` process on a paper example, against the imports that it cannot avoid."""
 
 import argparse
+import os
 import subprocess
 import sys
 import sysconfig
@@ -17,8 +18,10 @@ IMPORTS = "import numpy, typer, ortools.math_opt.core.python.solver"
 
 
 def seconds_to_run(command: Sequence[str]) -> float:
+    # Installed packages have bytecode, so a checkout must be allowed to keep its own.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     start = time.perf_counter()
-    finished = subprocess.run(command, capture_output=True, text=True)
+    finished = subprocess.run(command, capture_output=True, text=True, env=environment)
     seconds = time.perf_counter() - start
     if finished.returncode:
         sys.exit(f"{' '.join(command)} exited with {finished.returncode}\n{finished.stderr}")

@@ -14,6 +14,9 @@ from glmp_core.lp.program import LinearProgram
 # Towards a missing bound, a reduced cost counts as zero below this share of the terms it sums.
 ZERO_REDUCED_COST = 1e-11
 LARGEST_ZERO = 1e-7  # and below this share of the largest cost
+# A loose bound must not do worse than none, so towards a far end rounding noise is zero too.
+FAR_END = 1e6
+ZERO_TOWARDS_FAR_END = 1e-13
 # The charge for rounding, in the bound and in the LP's own coefficients, as a share of all terms.
 ROUNDING = 4 * EPSILON
 LARGEST_REPAIR = 500
@@ -54,17 +57,20 @@ def _bound(lp: LinearProgram, duals: Floats) -> tuple[SafeBound, Bools | None]:
     weights = np.abs(duals)
     summed = np.abs(lp.cost) + lp.matrix.absolute.transposed_times(weights)
     ends = np.where(reduced > 0, lp.lower, lp.upper)
-    is_open = np.isinf(ends)
-    if is_open.any():
+    is_zero = is_far = np.abs(ends) > FAR_END
+    if is_far.any():
         # Huge duals that cancel must not swallow a real cost.
         most = LARGEST_ZERO * np.abs(lp.cost).max(initial=0.0) or np.inf
-        unpriced = is_open & (np.abs(reduced) > np.minimum(ZERO_REDUCED_COST * summed, most))
-        if unpriced.any():
+        is_open = np.isinf(ends)
+        share = np.where(is_open, ZERO_REDUCED_COST, ZERO_TOWARDS_FAR_END)
+        is_zero = is_far & (np.abs(reduced) <= np.minimum(share * summed, most))
+        if (unpriced := is_open & ~is_zero).any():
             return SafeBound(-np.inf, duals, reduced), unpriced
-        ends[is_open] = reduced[is_open] = 0.0
+        ends = np.where(is_zero, np.clip(0.0, lp.lower, lp.upper), ends)
     value = duals @ sides + reduced @ ends + lp.offset
     magnitude = weights @ np.abs(sides) + summed @ np.abs(ends) + abs(lp.offset)
     value -= ROUNDING * magnitude
+    reduced[is_zero] = 0.0
     return SafeBound(float(value) if np.isfinite(value) else -np.inf, duals, reduced), None
 
 

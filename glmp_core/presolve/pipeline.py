@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -50,6 +51,17 @@ class Presolved:
         full = np.array([*point, *(terms.value(point) for terms in self.auxiliaries)])
         result: Floats = full[kept] / matrix.values[matrix.starts[kept]]
         return result
+
+    def is_at_stated_bound(self, x: Floats) -> Bools:
+        """The variables that sit at a bound of the user's, and not only at a derived one."""
+        is_at = np.zeros(len(self.way_back.shift), dtype=bool)
+        is_at[: len(self.model.variables)] = (self._stated_bounds == self.to_model(x)).any(axis=0)
+        return is_at[self.way_back.kept]
+
+    @cached_property
+    def _stated_bounds(self) -> Floats:
+        variables = self.model.variables
+        return np.array([[v.lb for v in variables], [v.ub for v in variables]])
 
     def after(self, problem: Problem, step: Substitution) -> "Presolved":
         return replace(self, problem=problem, way_back=self.way_back.then(step))

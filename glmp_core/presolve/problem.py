@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, marked, sum_by
+from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, marked, max_by, sum_by
 from glmp_core.lp.program import LinearProgram
 
 
@@ -128,17 +128,20 @@ class Problem:
             lower=np.concatenate([self.lower, lower]),
             upper=np.concatenate([self.upper, upper]),
             integer=np.concatenate([self.integer, np.zeros(count, dtype=bool)]),
-            names=self.names + tuple(self._form_name(k) for k in range(count)),
+            names=self.names + self._form_names(),
             linear=SparseMatrix.stacked(self.linear, ties),
             row_lower=np.concatenate([self.row_lower, np.zeros(count)]),
             row_upper=np.concatenate([self.row_upper, np.zeros(count)]),
             forms=SparseMatrix.from_dense(np.zeros((0, size))),
         )
 
-    def _form_name(self, form: int) -> str:
+    def _form_names(self) -> tuple[str, ...]:
         """A form goes by its widest variable, which is the one that lacks a bound if any does."""
-        columns = self.forms.columns[self.forms.starts[form] : self.forms.starts[form + 1]]
-        return self.names[int(columns[np.argmax(self.upper[columns] - self.lower[columns])])]
+        rows, columns = self.forms.rows, self.forms.columns
+        widths = np.abs(self.upper - self.lower)[columns]
+        widest = np.flatnonzero(~(widths < max_by(rows, widths, self.forms.shape[0])[rows]))
+        first = widest[rows[widest].searchsorted(np.arange(self.forms.shape[0]))]
+        return tuple(self.names[j] for j in columns[first].tolist())
 
 
 def linear_ranges(matrix: SparseMatrix, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

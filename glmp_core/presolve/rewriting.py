@@ -66,14 +66,32 @@ def without_rows(problem: Problem, dropped: Bools) -> Problem:
 def expanded(problem: Problem, chosen: Bools) -> Problem:
     """The problem with the chosen products multiplied out into products of variables."""
     terms = problem.products.only(chosen)
-    left = problem.operands.take_rows(terms.left)
-    right = problem.operands.take_rows(terms.right[left.rows])
-    term = left.rows[right.rows]
-    coefficient = terms.coefficient[term] * left.values[right.rows] * right.values
-    monomials = Products(terms.row[term], left.columns[right.rows], right.columns, coefficient)
+    left, right = (problem.operands.take_rows(side) for side in (terms.left, terms.right))
+    is_dense = len(distinct(terms.row)) * problem.size**2 < left.row_sizes @ right.row_sizes
+    monomials = (_dense_monomials if is_dense else _sparse_monomials)(terms, left, right)
     return with_products(
         problem, problem.operands, problem.products.only(~chosen).joined(monomials)
     )
+
+
+def _sparse_monomials(terms: Products, left: SparseMatrix, right: SparseMatrix) -> Products:
+    right = right.take_rows(left.rows)
+    term = left.rows[right.rows]
+    coefficient = terms.coefficient[term] * left.values[right.rows] * right.values
+    return Products(terms.row[term], left.columns[right.rows], right.columns, coefficient)
+
+
+def _dense_monomials(terms: Products, left: SparseMatrix, right: SparseMatrix) -> Products:
+    """One matrix product for each row, which adds up like terms far faster than sorting does."""
+    rows, weighted, other = (
+        distinct(terms.row),
+        left.to_dense().T * terms.coefficient,
+        right.to_dense(),
+    )
+    tables = np.array([weighted[:, terms.row == row] @ other[terms.row == row] for row in rows])
+    tables = np.triu(tables) + np.triu(tables.transpose(0, 2, 1), 1)
+    table, first, second = np.nonzero(tables)
+    return Products(rows[table], first, second, tables[table, first, second])
 
 
 def _with_shifts_multiplied_out(

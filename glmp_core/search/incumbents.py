@@ -36,7 +36,7 @@ class Incumbents:
         self._presolved, self.problem = presolved, presolved.problem
         self._options, self._ledger, self._lps = options, ledger, lps
         self._has_integers = bool(self.problem.integer.any())
-        self._descents, self._repairs, self._rays = Backoff(), Backoff(), Backoff(longest_wait=20)
+        self._descents, self._repairs, self._rays = Backoff(50), Backoff(), Backoff(20)
         self._is_unrestrained = self.problem.upper - self.problem.lower > FAR**2
         self._far = np.zeros(self.problem.size)
         self._polished: Floats | None = None
@@ -168,5 +168,9 @@ class Incumbents:
         return float((excess / (self.problem.magnitudes(x) + 0.1)).max()) if excess.any() else 0.0
 
     def _repaired(self, x: Floats) -> Floats:
-        lifted = self.problem.operand_values(x)
-        return newton(self.local_search.derivatives, lifted)[: len(x)]
+        # A derived bound is rounded outwards, so a variable on one must be free to move in.
+        problem = self.problem
+        is_held = problem.integer | self._presolved.is_at_stated_bound(x)
+        margin = np.minimum(1e-12 * (1 + np.abs(x)), (problem.upper - problem.lower) / 2) * ~is_held
+        inside = np.clip(x, problem.lower + margin, problem.upper - margin)
+        return newton(self.local_search.derivatives, problem.operand_values(inside))[: len(x)]

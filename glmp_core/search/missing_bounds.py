@@ -15,6 +15,7 @@ from glmp_core.search.ledger import Ledger
 from glmp_core.search.node import Node
 from glmp_core.search.options import Options
 from glmp_core.search.range_reduction import rounded
+from glmp_core.search.splitting import WIDE
 from glmp_core.search.tree import Tree
 
 # With more open variables than this, the root finds its directions' ranges with fewer LPs.
@@ -59,12 +60,13 @@ def with_derived_bounds(
 
 
 def _is_open(problem: Problem) -> Bools:
-    return problem.is_nonlinear & np.isinf(problem.upper - problem.lower)
+    """The variables of products whose range is infinite, or too loose to be of use."""
+    return problem.is_nonlinear & (problem.upper - problem.lower > WIDE)
 
 
 def _with_bounded_sum(problem: Problem, lps: LPContext) -> Problem:
     """One LP bounds all half-open variables at once: none exceeds the sum of their distances."""
-    is_open = _is_open(problem)
+    is_open = problem.is_nonlinear & np.isinf(problem.upper - problem.lower)
     rises, falls = is_open & (problem.lower > -np.inf), is_open & (problem.upper < np.inf)
     if not (rises | falls).any() or not problem.is_linear_row.any():
         return problem
