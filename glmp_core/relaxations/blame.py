@@ -47,7 +47,7 @@ class Blame:
         prices = self._mean_duals
         if outside[prices == 0].any():  # no dual yet: go by the sizes of the objective and the row
             magnitudes = problem.magnitudes(x)
-            prices = np.where(prices > 0, prices, (magnitudes[0] or 1.0) / (magnitudes + sizes))
+            prices = np.where(prices > 0, prices, (magnitudes[0] or 1.0) / (magnitudes + sizes + 1))
         rates = PENALTY_SHARE * prices * np.minimum(np.abs(outside) / sizes, 1.0)
         penalties = np.where(parts > 0, rates[terms.row] * parts, 0.0)
         return sum_by(monomials.of_term, penalties, monomials.count)

@@ -13,8 +13,9 @@ from glmp_core.search.node import Node
 from glmp_core.search.range_reduction import shrinkage
 from glmp_core.search.splitting import WIDE
 
-# A round takes two LPs for each direction. Many trees end in fewer, so the first round waits
-# for this many nodes a direction, and each later one for a tree this many times as large.
+# A round takes two LPs for each direction, and many trees end in fewer. So the first round waits
+# for this many nodes a direction (more with many directions, which take more rounds to settle),
+# and each later one for a tree this many times as large.
 NODES_PER_DIRECTION = 2
 GROWTH = 4
 # In so few dimensions, splitting narrows the ranges with cheaper LPs.
@@ -32,7 +33,9 @@ class Hull:
         self._nonconvex, self._root = directions.nonconvex, directions.root
         self._node: Node | None = Node(directions.root, -math.inf)
         widths = (directions.root.upper - directions.root.lower)[directions.nonconvex]
-        self._due = NODES_PER_DIRECTION * len(widths) if len(widths) > FEW_DIRECTIONS else math.inf
+        count = len(widths)
+        self._first = max(NODES_PER_DIRECTION * count, count**2 // 5)
+        self._due = self._first if count > FEW_DIRECTIONS else math.inf
         if (widths > WIDE).any():
             self._due = 0
         self._cutoff = math.nan  # at the last round
@@ -56,7 +59,7 @@ class Hull:
         """Only a lower cutoff can move ranges that have been optimised before."""
         if nodes < self._due or self._ledger.cutoff == self._cutoff or self._node is None:
             return
-        self._due = max(GROWTH * nodes, NODES_PER_DIRECTION * self._nonconvex.sum())
+        self._due = max(GROWTH * nodes, self._first)
         self._node = self._bounder.bounded(self._node)
         for _ in range(MOST_ROUNDS):
             if not self._node or self._narrow(self._node) < WORTHWHILE_SHRINKAGE:

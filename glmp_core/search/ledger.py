@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from glmp_core.arrays import Floats
+from glmp_core.arrays import EPSILON, Floats
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Box
 from glmp_core.search.options import Options
 
 # Pruning uses this share of the gap, so that rounding cannot reopen it.
 GAP_SHARE = 0.99
+DECIMALS = 1000  # prices in cents, say, space the objective's values as whole numbers do
 
 
 class Ledger:
@@ -57,14 +58,16 @@ class Ledger:
 
 
 def _objective_step(problem: Problem) -> float:
-    """The spacing of the objective's values where it is whole in integer variables, or else 0."""
+    """The spacing of the objective's values where it has only integer variables, or else 0."""
     terms = problem.products.only(problem.products.row == 0)
     linear = problem.linear.only(problem.linear.rows == 0)
     factors = problem.operands.take_rows(np.concatenate([terms.left, terms.right]))
     if not problem.integer[np.concatenate([linear.columns, factors.columns])].all():
         return 0.0
     weights = np.concatenate([linear.values, terms.coefficient])
-    numbers = np.concatenate([weights, factors.values])
-    if (numbers != np.round(numbers)).any() or (np.abs(numbers) > 1e15).any():
+    if (factors.values % 1).any() or (np.abs(weights) > 1e11).any():
         return 0.0
-    return float(np.gcd.reduce(weights.astype(np.int64)))
+    scaled = weights * DECIMALS
+    if (np.abs(scaled - np.rint(scaled)) > 4 * EPSILON * np.abs(scaled)).any():
+        return 0.0
+    return float(np.gcd.reduce(np.rint(scaled).astype(np.int64))) / DECIMALS
