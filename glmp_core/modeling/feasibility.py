@@ -31,9 +31,10 @@ def violations(model: Model, point: Sequence[float], tolerance: float) -> list[V
         if variable.integer and math.isfinite(value) and abs(value - round(value)) > tolerance:
             found.append(Violation("integrality", variable.name, abs(value - round(value))))
     for index, row in enumerate(model.constraints):
-        value, magnitude = row.terms.value_and_magnitude(point)
-        amount = _excess(value, row.lower, row.upper)
-        if amount > tolerance and _is_beyond_rounding(amount, magnitude):
+        amount = _excess(row.terms.value(point), row.lower, row.upper)
+        if amount > tolerance and _is_beyond_rounding(
+            amount, row.terms.value_and_magnitude(point)[1]
+        ):
             found.append(Violation("constraint", model.constraint_name(index), amount))
     return sorted(found, key=lambda violation: -violation.amount)
 

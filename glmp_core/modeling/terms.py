@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from operator import mul
 from typing import NamedTuple
 
 from glmp_core.errors import ModelError
@@ -61,7 +62,11 @@ class Terms:
         return visit(self)
 
     def value(self, point: Sequence[float]) -> float:
-        return self.value_and_magnitude(point)[0]
+        if self.quadratic or self.products:
+            return self.value_and_magnitude(point)[0]
+        return sum(
+            map(mul, self.linear.values(), map(point.__getitem__, self.linear)), self.constant
+        )
 
     def value_and_magnitude(self, point: Sequence[float]) -> tuple[float, float]:
         """The value at a point, and the size of what was summed, which scales its rounding."""

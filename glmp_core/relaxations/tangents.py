@@ -15,6 +15,7 @@ from glmp_core.relaxations.template import CONSTANT, Layout
 
 # Between neighbouring tangents d^2 is met to within ((RATIO - 1) / (RATIO + 1))^2 = 25%.
 RATIO = 3.0
+DEPTH = 5  # tangents on each side of the centre
 ZOOM = 27.0
 WIDENING = 1e3
 LARGEST_REACH = 1e14
@@ -54,17 +55,16 @@ class Tangents:
         self, variables: Ints, integer: Bools, rows: Ints, multipliers: Floats, layout: Layout
     ) -> None:
         count = len(variables)
-        depth = 8 if count <= 12 else 5
         self.variables, self._multipliers, self._integer = variables, multipliers, integer
         self._has_integers = bool(integer.any())
-        self._steps = RATIO ** np.arange(1 - depth, 1)
+        self._steps = RATIO ** np.arange(1 - DEPTH, 1)
         self._reaches: Floats | None = None
         # For each square: the flat middle piece, the rising pieces, the falling pieces.
-        pieces = 2 * depth + 1
+        pieces = 2 * DEPTH + 1
         columns = layout.add_columns(count * pieces)
         self._columns = slice(layout.width - len(columns), layout.width)
         ties = layout.add_rows(count, 0.0, 0.0)
-        signs = np.where(np.arange(pieces) > depth, -1.0, 1.0)
+        signs = np.where(np.arange(pieces) > DEPTH, -1.0, 1.0)
         layout.add_entries(np.repeat(ties, pieces), columns, np.tile(signs, count))
         layout.add_entries(ties, variables, -1.0)
         layout.add_blanks(ties, CONSTANT)
@@ -87,8 +87,8 @@ class Tangents:
             self._lay_grid(focus.reaches)
         lower, upper = lower[self.variables], upper[self.variables]
         centres = self._centres = np.minimum(np.maximum(focus.centres, lower), upper)
-        depth, lengths = len(self._steps), self._lengths.copy()
-        lengths[:, depth], lengths[:, -1] = upper - centres, centres - lower
+        lengths = self._lengths.copy()
+        lengths[:, DEPTH], lengths[:, -1] = upper - centres, centres - lower
         half = self._multipliers * centres
         return self._starts, lengths.ravel(), [centres, 2 * half, -half * centres, self._weighted]
 
@@ -96,7 +96,7 @@ class Tangents:
         touches, integer = reaches[:, None] * self._steps, self._integer[:, None]
         if self._has_integers:
             # The chord from k to k + 1 is the tangent at k + 1/2, raised by 1/4.
-            whole = np.maximum(np.floor(touches), np.arange(len(self._steps))) + 0.5
+            whole = np.maximum(np.floor(touches), np.arange(DEPTH)) + 0.5
             touches = np.where(integer, whole, touches)
         flat = touches[:, :1] / 2 - integer / (8 * touches[:, :1])
         corners = np.hstack([flat, (touches[:, 1:] + touches[:, :-1]) / 2, touches[:, -1:]])
