@@ -39,11 +39,11 @@ class Heat:
 
 @dataclass(frozen=True)
 class Size:
-    """A family at one (p, m, n), with as many seeds as a run of some minutes allows."""
+    """A family at one (p, m, n), with as many seeds as a run of half an hour allows."""
 
     family: str
     size: tuple[int, int, int]
-    seeds: int
+    seeds: int = 3
     forms: tuple[str, ...] = FORMS
     large: bool = False
 
@@ -56,24 +56,24 @@ class Size:
             groups += (LOW_RANK,)
         problems = [Generated(self.family, self.size, seed) for seed in seeds or range(self.seeds)]
         name = f"{self.family} {self.size}"
-        limit = time_limit or (20.0 if self.large else 10.0)
+        limit = time_limit or (40.0 if self.large else 20.0)
         return Heat(name, groups, problems, tuple(forms or self.forms), limit)
 
 
 # On low rank the expanded form loses by more as the size grows, and running it to the limit would
 # take a third of the race. So it runs only at each family's smallest size, unless asked for.
 SIZES = (
-    Size("sum", (2, 20, 100), seeds=3),
-    Size("sum", (3, 50, 150), seeds=2, forms=LIFTED),
-    Size("sum", (5, 20, 100), seeds=2, forms=LIFTED),
-    Size("sum", (8, 20, 50), seeds=2, forms=LIFTED),
-    Size("positive", (2, 20, 100), seeds=3),
-    Size("positive", (5, 50, 150), seeds=2, forms=LIFTED),
-    Size("constrained", (2, 10, 30), seeds=3),
-    Size("constrained", (3, 20, 100), seeds=2, forms=LIFTED),
+    Size("sum", (2, 20, 100)),
+    Size("sum", (3, 50, 150), forms=LIFTED),
+    Size("sum", (5, 20, 100), forms=LIFTED),
+    Size("sum", (8, 20, 50), forms=LIFTED),
+    Size("positive", (2, 20, 100)),
+    Size("positive", (5, 50, 150), forms=LIFTED),
+    Size("constrained", (2, 10, 30)),
+    Size("constrained", (3, 20, 100), forms=LIFTED),
     *(Size("example12", size, seeds=20, forms=FORMS[::-1]) for size in TABLE_2_SIZES),
-    Size("sum", (3, 100, 1000), seeds=1, forms=LIFTED, large=True),
-    Size("positive", (2, 100, 2000), seeds=1, forms=LIFTED, large=True),
+    Size("sum", (3, 100, 1000), seeds=2, forms=LIFTED, large=True),
+    Size("positive", (2, 100, 2000), seeds=2, forms=LIFTED, large=True),
 )
 
 

@@ -69,7 +69,7 @@ def _parser() -> argparse.ArgumentParser:
         "--seeds",
         nargs="+",
         type=at_least(0),
-        help="default: 20 for example12, 1 to 3 for the others",
+        help="default: 20 for example12, 2 at large sizes, 3 for the others",
     )
     add("--solvers", nargs="+", choices=(US, *PEERS), default=(US, *PEERS))
     add(
@@ -78,7 +78,12 @@ def _parser() -> argparse.ArgumentParser:
         choices=FORMS,
         help="default: both, or lifted at larger low-rank sizes",
     )
-    add("--time-limit", type=seconds, metavar="S", help="default: 10, and 20 at large sizes")
+    add(
+        "--time-limit",
+        type=seconds,
+        metavar="S",
+        help="default: 20, 40 at large sizes, 10 for files",
+    )
     add(
         "--folder",
         action="append",
@@ -96,7 +101,7 @@ def _heats(options: argparse.Namespace) -> list[Heat]:
     if options.sizes:
         standard = {(size.family, size.size): size for size in sizes}
         sizes = [
-            standard.get((family, size), Size(family, size, seeds=3))
+            standard.get((family, size), Size(family, size))
             for family in options.families
             for size in options.sizes
         ]
