@@ -12,7 +12,7 @@ from glmp_core.plugins import load_plugin
 from glmp_core.presolve.pipeline import presolve
 from glmp_core.relaxations import Box, BuildContext
 from lp.random_programs import minimum
-from relaxations.shapes import SHAPES, open_ended, small
+from relaxations.shapes import SHAPES, open_ended, rounded_matrix, small
 from small_models import RELAXATIONS
 
 pytestmark = pytest.mark.parametrize("name", RELAXATIONS)
@@ -32,10 +32,11 @@ def presolved(shape, seed):
 class Probe:
     """A relaxation of one problem, asked about single points."""
 
-    def __init__(self, name, problem):
+    def __init__(self, name, problem, allowance=1e-8):
         lps = LPContext(load_plugin("backend", "glop"))
         self.problem, self.solver = problem, lps.solver()
-        self.relaxation = load_plugin("relaxation", name).build(problem, BuildContext(lps, 1e-8))
+        context = BuildContext(lps, allowance)
+        self.relaxation = load_plugin("relaxation", name).build(problem, context)
         self.directions = self.relaxation.directions
         self.integer = np.isin(self.directions.columns, np.flatnonzero(problem.integer))
 
@@ -94,6 +95,16 @@ def test_no_feasible_point_of_a_box_is_cut_off_or_overpriced(name, shape):
 
 def test_no_feasible_point_of_a_box_with_open_ends_is_cut_off_or_overpriced(name):
     assert_admits_points(name, open_ended, 12)
+
+
+def test_what_a_generous_allowance_lets_go_is_charged(name):
+    for seed in range(2):
+        problem, points = presolved(rounded_matrix, seed)
+        probe = Probe(name, problem, allowance=1.0)
+        for x in points:
+            box = probe.box_around(x, np.full((2, len(probe.integer)), 1e-6))
+            price = probe.price(x, box, probe.relaxation.focus_on(box, x))
+            assert price <= probe.value(x) + 1e-8 * probe.size_at(x), seed
 
 
 @every_shape

@@ -10,6 +10,7 @@ from glmp_core import Model
 from glmp_core.lp.solver import LPContext
 from glmp_core.plugins import load_plugin
 from glmp_core.relaxations import Box
+from glmp_core.search.minorants import Minorants
 from glmp_core.search.node import Proof
 from glmp_core.search.range_reduction import by_optimisation, holes, outside
 from lp.random_programs import minimum, random_program
@@ -67,6 +68,23 @@ def test_a_reduced_cost_closes_a_half_line_and_none_leaves_it_open():
     kept = outside(box, holes(proof, 10.0), np.zeros(4, dtype=bool))
     assert kept.lower == pytest.approx([1, -1, 1, -np.inf])
     assert kept.upper == pytest.approx([4, 1, np.inf, np.inf])
+
+
+def test_proofs_from_other_boxes_trim_no_value_that_they_all_leave_below_the_cutoff():
+    rng, root, narrowed = np.random.default_rng(0), Box(np.full(2, -3.0), np.full(2, 3.0)), 0
+    for _ in range(100):
+        *others, box = (Box(*np.sort(rng.uniform(*root, (2, 2)), axis=0)) for _ in range(4))
+        minorants, values = Minorants(root), rng.uniform(*box, (500, 2))
+        for lower, upper in others:
+            reduced, curvature = rng.normal(size=2), rng.exponential(0.3, 2)
+            minorants.add(Proof(Box(lower, upper), 0.0, reduced, curvature))
+            proved = (values - np.where(reduced > 0, lower, upper)) @ reduced
+            values = values[proved + ((values - lower) * (upper - values)) @ curvature < 1]
+        kept = minorants.trimmed(box, 1.0)
+        if len(values):
+            assert kept and ((kept.lower <= values) & (values <= kept.upper)).all()
+            narrowed += (kept.upper - kept.lower < box.upper - box.lower).any()
+    assert narrowed > 10
 
 
 def test_optimised_ranges_keep_the_point_at_the_cutoff_and_none_is_left_below_the_minimum():
