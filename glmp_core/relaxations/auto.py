@@ -21,6 +21,8 @@ from glmp_core.relaxations.spectral import LARGEST_BLOCK, as_squares
 
 # A tree in this many dimensions is small, however weak its bounds are at first.
 FEW_CONCAVE_SQUARES = 3
+# With more variables than this for each product, expanding costs more than RLT's bound saves.
+VARIABLES_PER_PRODUCT = 4
 # Terms of such different weights are best kept apart, as the user stated them.
 WIDEST_SPREAD = 1e7
 
@@ -29,33 +31,50 @@ class Auto:
     """Spectral for convex and low-rank blocks, RLT under tight rows, McCormick for the rest."""
 
     def build(self, problem: Problem, context: BuildContext) -> Relaxation:
-        is_under_tight_rows = _is_under_tight_rows(problem)
+        can_expand = problem.forms.shape[0] > 0 and expansion_size(problem) <= MOST_MONOMIALS
+        may_suit_rlt = can_expand and _is_high_rank_on_a_simplex(problem)
         is_concave = _is_concave_square(problem)
-        spectra, concave_count = [], int(is_concave.sum())
+        spectra, matrix_rows, concave_count = [], [], int(is_concave.sum())
         for part in _spectra(problem, context):
             concave_count += part.concave_count - is_concave[part.block.terms].sum()
-            if is_under_tight_rows and concave_count > FEW_CONCAVE_SQUARES:
+            if may_suit_rlt and concave_count > FEW_CONCAVE_SQUARES:
                 break
-            if _suits(part):
+            if can_expand and _is_full_matrix(part):
+                matrix_rows.append(part.block.row)
+            elif _suits(part):
                 spectra.append(part)
-        if is_under_tight_rows and concave_count > FEW_CONCAVE_SQUARES:
+        if may_suit_rlt and concave_count > FEW_CONCAVE_SQUARES:
             return relaxation_with_row_products(_with_nonconvex_rows_expanded(problem), "rlt")
         squared, remainders = as_squares(problem, spectra)
-        has_bilinear_terms = (squared.products.left != squared.products.right).any()
-        if not has_bilinear_terms or remainders:
+        row, left, right, _ = squared.products
+        if matrix_rows:
+            squared = expanded(squared, np.isin(row, matrix_rows) & (left != right))
+        if remainders or (left == right).all():
             return Envelopes(squared, "spectral", remainders=remainders)
         return relaxation_with_row_products(
             squared, "spectral, mccormick" if spectra else "mccormick"
         )
 
 
-def _is_under_tight_rows(problem: Problem) -> bool:
-    """Whether a row makes a simplex of the box, which only products with that row can see."""
-    if not problem.forms.shape[0] or expansion_size(problem) > MOST_MONOMIALS:
+def _is_high_rank_on_a_simplex(problem: Problem) -> bool:
+    """A row that makes a simplex of the box is best seen through its products with variables."""
+    count = problem.is_nonlinear.sum()
+    if not 4 < count <= VARIABLES_PER_PRODUCT * len(problem.products.row):
         return False
     tight = problem.linear.take_rows(np.flatnonzero(tight_rows(problem)))
-    count = problem.is_nonlinear.sum()
-    return bool(count > 4 and tight.row_sizes.max(initial=0) >= count)
+    return bool(tight.row_sizes.max(initial=0) >= count)
+
+
+def _is_full_matrix(part: Spectrum) -> bool:
+    """x @ (Q @ y) has the shape of products, but no low rank to gain from them."""
+    block = part.block
+    has_variable_in_each_term = (block.products.left < block.problem.size).all()
+    is_large = part.concave_count > FEW_CONCAVE_SQUARES and not _is_low_rank(part)
+    return bool(block.has_forms and has_variable_in_each_term and is_large)
+
+
+def _is_low_rank(part: Spectrum) -> bool:
+    return 2 * len(part.weights) <= len(part.block.variables)
 
 
 def _is_concave_square(problem: Problem) -> Bools:
@@ -87,7 +106,7 @@ def _suits(part: Spectrum) -> bool:
     block, rank = part.block, len(part.weights)
     if part.concave_count == 0:
         return True
-    is_low_rank = 2 * rank <= len(block.variables)
+    is_low_rank = _is_low_rank(part)
     if block.has_forms:
         sizes = np.abs(part.weights)
         return (block.is_bounded or is_low_rank) and bool(sizes.max() < WIDEST_SPREAD * sizes.min())

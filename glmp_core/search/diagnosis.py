@@ -24,7 +24,8 @@ def why_unresolved(tree: Tree | None, lps: LPContext) -> str:
         variable = int((np.abs(weights) * (lacks_bound + 1e-9)).argmax())
         rises = (upper[direction] == np.inf) == (weights[variable] > 0)
         side = "an upper" if rises else "a lower"
-        return f"{problem.names[variable]} needs {side} bound, below 1e15 in size: without one no proof is possible"
+        name = problem.names[variable]
+        return f"{name} needs {side} bound, below 1e15 in size: without one no proof is possible"
     if lps.last_failure and (node.solution is None or node.solution.proof is None):
         return f"the LP backend fails on a part of the search: {lps.last_failure}"
     if node.bound == -np.inf and lacks_bound.any():

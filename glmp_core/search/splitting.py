@@ -22,6 +22,7 @@ LEAST_SHARE = 0.05
 GROWTH = 16.0
 # A range this many times its distance from zero is split by magnitude, not by length.
 WIDE = 1e6
+FUTILE = 0.01  # an error below this share of the way to the cutoff
 MOST_BLIND_SPLITS = 6
 WHOLE = 1e-9
 
@@ -65,7 +66,7 @@ class Splitter:
         if proof is not None and ledger.cutoff < math.inf:
             hole = range_reduction.holes(proof, ledger.cutoff)
         candidates, can_split = self._candidates(box, node.solution, node.bound)
-        split = self._advice(candidates, can_split) or LargestError().choose(candidates)
+        split = self._advice(candidates, can_split, node.bound) or LargestError().choose(candidates)
         is_blind = not (candidates.errors.any() or candidates.fractions.any())
         if is_blind:
             anything = replace(candidates, nonconvex=(self._nonconvex | self._integer) & can_split)
@@ -101,7 +102,7 @@ class Splitter:
         rates = self.history.rates()
         return Candidates(lower, upper, values, errors, fractions, nonconvex, *rates), can_split
 
-    def _advice(self, candidates: Candidates, can_split: Bools) -> Split | None:
+    def _advice(self, candidates: Candidates, can_split: Bools, bound: float) -> Split | None:
         advice = self._rule.choose(candidates)
         if advice is None:
             return None
@@ -112,7 +113,10 @@ class Splitter:
             raise PluginError(
                 f"the branching rule {name} chose {advice!r}, which is no split"
             ) from None
-        return split if can_split[split.direction] else None
+        k, room = split.direction, self._ledger.cutoff - bound
+        # A rule that kept passing over a fraction for splits that gain nothing would never end.
+        is_futile = not candidates.fractions[k] and candidates.errors[k] < FUTILE * room < math.inf
+        return None if not can_split[k] or (is_futile and candidates.fractions.any()) else split
 
     def _inner_point(self, node: Candidates, split: Split, is_unbounded: bool) -> float:
         k, point = split

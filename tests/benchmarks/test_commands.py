@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from benchmarks import expanded, instances, race, scaling, startup
+from benchmarks import ablation, expanded, instances, race, scaling, startup
 from benchmarks.outcome import Outcome
 from benchmarks.worker import Worker, WorkerError
 
@@ -82,3 +82,10 @@ def test_a_worker_outlives_an_error_a_death_and_a_hang():
         with pytest.raises(WorkerError, match="without an answer"):
             worker.call(time.sleep, 600, timeout=0.01)
         assert worker.call(os.getenv, "OMP_NUM_THREADS", timeout=60) == "1"
+
+
+def test_every_variant_of_the_ablation_still_solves(folder, capsys):
+    assert ablation.main(["--seeds", "0", "--folder", str(folder), "--time-limit", "60"]) == 0
+    _, _, *rows, _, verdict = capsys.readouterr().out.splitlines()
+    assert len(rows) == len(ablation.VARIANTS) and not any(row.endswith(") |") for row in rows)
+    assert verdict == "All answers agree."

@@ -133,7 +133,7 @@ def test_a_node_that_is_stuck_in_a_worker_stays_in_the_bound(batches):
     x, y = model.add_variables(2, lb=0)
     model.add_constraint(x * y >= 1)
     model.minimize(y)
-    settings = {"preset": "paper", "gap_abs": 0.0}
+    settings = {"preset": "paper", "gap_abs": 1e-30}
     alone, together = solve(model, **settings), solve(model, executor=Inline(), **settings)
     assert batches() and together.status == alone.status == "unresolved"
     assert together.bound <= 0
