@@ -10,17 +10,19 @@ from glmp_core.arrays import Bools, Floats, SparseMatrix
 from glmp_core.clock import Clock
 from glmp_core.modeling.model import Model
 from glmp_core.modeling.terms import Terms
+from glmp_core.presolve.conditioning import (
+    with_least_big_m,
+    with_room_for_rounding,
+    without_huge_bounds,
+)
 from glmp_core.presolve.lowering import lower_model
 from glmp_core.presolve.problem import Problem
 from glmp_core.presolve.propagation import CROSSING, Propagator
 from glmp_core.presolve.reductions import (
     Substitution,
     with_factors_recovered,
-    with_least_big_m,
-    with_room_for_rounding,
     with_singleton_rows_as_bounds,
     without_fixed_variables,
-    without_huge_bounds,
     without_idle_rows,
 )
 from glmp_core.presolve.scaling import scaled

@@ -55,9 +55,8 @@ def row_products(problem: Problem, chosen: Bools) -> tuple[Ints, Ints]:
     size, terms = problem.size, problem.products.only(problem.products.right < problem.size)
     ends = np.concatenate([terms.left, terms.right]), np.concatenate([terms.right, terms.left])
     partners = SparseMatrix.from_triplets((size, size), *ends, np.ones(len(ends[0])))
-    work = sum_by(
-        problem.linear.rows, partners.row_sizes[problem.linear.columns] * 1.0, len(chosen)
-    )
+    counts = partners.row_sizes.astype(np.float64)
+    work = sum_by(problem.linear.rows, counts[problem.linear.columns], len(chosen))
     rows = np.flatnonzero(chosen)
     rows = rows[np.argsort(work[rows], kind="stable")]
     rows = np.sort(rows[np.cumsum(work[rows]) <= MOST_MONOMIALS])  # the cheapest rows that fit

@@ -61,7 +61,7 @@ class Pseudocost:
 
 
 class Auto:
-    """Pseudocosts for integers, and errors tempered by pseudocosts for the rest."""
+    """Pseudocosts for fractional integers, and else the largest weighted error."""
 
     def choose(self, node: Candidates) -> Split | None:
         if node.fractions.any():
