@@ -1,7 +1,7 @@
 """Runs one solver through one heat, in processes of its own."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -16,6 +16,7 @@ from glmp_conformance.families import generate
 US = "glmp"
 PEERS = ("gurobi", "scip", "gscip")
 GRACE_SECONDS = 60.0  # for imports and building; a solver that is this late has hung
+SHORT = 5.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -45,16 +46,35 @@ def run_heat(heat: Heat, solver: str) -> Iterator[Run]:
         with Worker() as worker:  # a new one, so that a form is charged only its own memory
             for problem in heat.problems:
                 limit = min(heat.time_limit, to_beat[problem.name])
-                try:
-                    outcome, megabytes = worker.call(
-                        _measure, solver, problem, form, limit, timeout=limit + GRACE_SECONDS
-                    )
-                except WorkerError as error:
-                    outcome, megabytes = Outcome("crashed", message=str(error)), 0.0
-                run = Run(heat.name, problem.name, solver, form, limit, outcome, megabytes)
+                run = _run(worker, heat, problem, solver, form, limit)
                 if run.solved:
-                    to_beat[problem.name] = outcome.seconds
+                    to_beat[problem.name] = run.outcome.seconds
                 yield run
+
+
+def run_again(heat: Heat, solver: str, runs: Iterable[Run]) -> Iterator[Run]:
+    """The solver's best short run on each problem, once more.
+
+    A slow spell of the machine can cover the whole of a short run, but not of a long one.
+    """
+    short = [r for r in runs if r.solver == solver and r.solved and r.outcome.seconds < SHORT]
+    best = {run.problem: run for run in sorted(short, key=lambda run: -run.outcome.seconds)}
+    with Worker() as worker:
+        for problem in heat.problems:
+            if run := best.get(problem.name):
+                yield _run(worker, heat, problem, solver, run.form, heat.time_limit)
+
+
+def _run(
+    worker: Worker, heat: Heat, problem: Generated | Entry, solver: str, form: str, limit: float
+) -> Run:
+    try:
+        outcome, megabytes = worker.call(
+            _measure, solver, problem, form, limit, timeout=limit + GRACE_SECONDS
+        )
+    except WorkerError as error:
+        outcome, megabytes = Outcome("crashed", message=str(error)), 0.0
+    return Run(heat.name, problem.name, solver, form, limit, outcome, megabytes)
 
 
 def _measure(

@@ -12,13 +12,14 @@ import sys
 from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import PackageNotFoundError, version
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from benchmarks.arguments import at_least, parse_size, seconds
 from benchmarks.cases import FORMS, SIZES, Heat, Size, folder_heat
 from benchmarks.index import read_index
-from benchmarks.measuring import PEERS, US, Run, run_heat
+from benchmarks.measuring import PEERS, US, Run, run_again, run_heat
 from benchmarks.report import Report
 from glmp_conformance.families import FAMILIES
 
@@ -38,9 +39,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     options.output.mkdir(parents=True, exist_ok=True)
 
     runs: list[Run] = []
-    for heat in heats:
+    for repeat, heat in product(range(options.repeats), heats):
         for solver in options.solvers:
-            for run in run_heat(heat, solver):
+            for run in run_again(heat, solver, runs) if repeat else run_heat(heat, solver):
                 runs.append(run)
                 answer = f"{run.outcome.status} in {run.outcome.seconds:.3f} s"
                 print(f"{run.problem}, {solver}, {run.form}: {answer}", file=sys.stderr)
@@ -91,6 +92,7 @@ def _parser() -> argparse.ArgumentParser:
         type=read_index,
         help="also race SCIP on the files in this folder's index.tsv; repeatable",
     )
+    add("--repeats", type=at_least(1), default=2, help="of runs under 5 s; the least time counts")
     add("--output", type=Path, default=Path("build/bench"), help="default: %(default)s")
     add("--no-plot", dest="plot", action="store_false", help="draw no performance profile")
     return parser

@@ -16,7 +16,7 @@ from benchmarks.tables import markdown
 NOTES = """\
 Times are geometric means in seconds, shifted by 10 ms (100 ms for files). A ratio is the peer's
 mean over glmp's. An unfinished run counts at the time limit, so a ratio marked > or < is only a
-bound. Each peer counts in its best form for each problem, and - means that it cannot take them."""
+bound. Each solver counts with its best run on a problem, and - means that it cannot take them."""
 
 
 def shifted_geometric_mean(values: Iterable[float], shift: float) -> float:

@@ -42,7 +42,7 @@ def test_a_race_records_every_run(tmp_path, capsys):
     assert capsys.readouterr().out.endswith("All answers agree.\n")
     runs = json.loads((tmp_path / "race.json").read_text())["runs"]
     assert [(run["solver"], run["problem"][-1], run["status"]) for run in runs] == [
-        (solver, seed, "optimal") for solver in ("glmp", "gscip") for seed in "34"
+        (solver, seed, "optimal") for solver in ("glmp", "gscip") * 2 for seed in "34"
     ]
 
 
