@@ -110,6 +110,16 @@ class KillsOneWorker(Staged):
             os.kill(os.getpid(), signal.SIGKILL)
 
 
+class KillsScheduler(Staged):
+    def __init__(self, folder, scheduler_pid):
+        super().__init__(folder)
+        self.scheduler_pid = scheduler_pid
+
+    def in_worker(self):
+        if self.is_first_to("kill"):
+            os.kill(self.scheduler_pid, signal.SIGKILL)
+
+
 class KillsEveryWorker(Staged):
     awaited = 2
 

@@ -50,15 +50,10 @@ def test_a_solve_survives_the_loss_of_a_worker_and_then_of_the_scheduler(
         assert batches() and "workers failed" not in result.message
         assert {worker.poll() for worker in workers} == {None, -signal.SIGKILL}
 
-        def kill_scheduler(_):
-            if len(batches()) > before:
-                scheduler.kill()
-
-        before, folder = len(batches()), tmp_path / "second"
-        folder.mkdir()
-        rule = rigs.Staged(folder)
-        result = solve(medium(), executor=executor, branching=rule, on_progress=kill_scheduler)
-    assert scheduler.poll() == -signal.SIGKILL
+        (folder := tmp_path / "second").mkdir()
+        rule = rigs.KillsScheduler(folder, scheduler.pid)
+        result = solve(medium(), executor=executor, branching=rule)
+    assert scheduler.wait(timeout=60) == -signal.SIGKILL
     assert_optimal(result, optimum(medium))
 
 
