@@ -66,7 +66,7 @@ def _changed(lp: LinearProgram, name: str, index: int, value: float) -> LinearPr
     return replace(lp, **change)
 
 
-class _Session:
+class _EditedLP:
     """A loaded LP, each of whose answers is judged and compared with a fresh solve."""
 
     def __init__(self, backend: Backend, lp: LinearProgram) -> None:
@@ -97,43 +97,43 @@ class _Session:
 
 def _check_edit(edited: LinearProgram, status: LPStatus, backend: Backend) -> None:
     lp, _ = programs.mixed()
-    session = _Session(backend, lp)
-    session.solve("before the edit")
-    session.edit(edited)
-    session.solve("after the edit", status)
-    session.edit(lp)
-    session.solve("after undoing the edit")
+    edited_lp = _EditedLP(backend, lp)
+    edited_lp.solve("before the edit")
+    edited_lp.edit(edited)
+    edited_lp.solve("after the edit", status)
+    edited_lp.edit(lp)
+    edited_lp.solve("after undoing the edit")
 
 
 def _check_edits_accumulate(backend: Backend) -> None:
     first, second, third, fourth, fifth = _nodes(5)
-    session = _Session(backend, first)
-    session.edit(second)
-    session.solve("after an edit before any solve")
-    session.edit(third)
-    session.edit(fourth)
-    session.edit(replace(fourth, cost=fifth.cost))
-    session.solve("after three edits")
+    edited_lp = _EditedLP(backend, first)
+    edited_lp.edit(second)
+    edited_lp.solve("after an edit before any solve")
+    edited_lp.edit(third)
+    edited_lp.edit(fourth)
+    edited_lp.edit(replace(fourth, cost=fifth.cost))
+    edited_lp.solve("after three edits")
 
 
 def _check_series(backend: Backend) -> None:
     root, *others = _nodes(21)
-    session = _Session(backend, root)
+    edited_lp = _EditedLP(backend, root)
     for number, lp in enumerate(others, 1):
-        session.edit(lp)
-        session.solve(f"after edit {number}")
+        edited_lp.edit(lp)
+        edited_lp.solve(f"after edit {number}")
 
 
 def _check_start(backend: Backend) -> None:
     """A node may be solved long after its parent, and by another process."""
     parent, cousin, child = _nodes(3)
-    session = _Session(backend, parent)
-    basis = session.solve("at first").basis
-    session.edit(cousin)
-    session.solve("after an edit")
-    session.edit(child)
-    session.solve("from an earlier basis", start=basis)
-    _Session(backend, child).solve("from a pickled basis", start=pickle.loads(pickle.dumps(basis)))
+    edited_lp = _EditedLP(backend, parent)
+    basis = edited_lp.solve("at first").basis
+    edited_lp.edit(cousin)
+    edited_lp.solve("after an edit")
+    edited_lp.edit(child)
+    edited_lp.solve("from an earlier basis", start=basis)
+    _EditedLP(backend, child).solve("from a pickled basis", start=pickle.loads(pickle.dumps(basis)))
 
 
 def _check_cutoff(backend: Backend) -> None:
@@ -142,7 +142,7 @@ def _check_cutoff(backend: Backend) -> None:
     lp, optimum = replace(lp, offset=100.0), optimum + 100
     judge = Judge(lp, backend.features)
     for cutoff in (optimum - 5, optimum - 0.01, optimum + 0.01):
-        solution = _Session(backend, lp).loaded.solve(cutoff=cutoff, time_limit=TIME_LIMIT)
+        solution = _EditedLP(backend, lp).loaded.solve(cutoff=cutoff, time_limit=TIME_LIMIT)
         judge.check(solution, LPStatus.OPTIMAL, LPStatus.CUTOFF)
         bound = judge.bound(solution)
         require(
