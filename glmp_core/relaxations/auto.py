@@ -1,15 +1,12 @@
 """Chooses the relaxation block by block, from the problem's structure."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from glmp_core.arrays import Bools, marked
 from glmp_core.presolve.problem import Problem
 from glmp_core.presolve.rewriting import expanded
 from glmp_core.relaxations.base import BuildContext, Relaxation
-from glmp_core.relaxations.blocks import Block, blocks
-from glmp_core.relaxations.eigen import Spectrum, spectrum
+from glmp_core.relaxations.eigen import Spectrum
 from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.relaxations.rlt import (
     MOST_MONOMIALS,
@@ -17,7 +14,7 @@ from glmp_core.relaxations.rlt import (
     relaxation_with_row_products,
     tight_rows,
 )
-from glmp_core.relaxations.spectral import LARGEST_BLOCK, as_squares
+from glmp_core.relaxations.spectral import as_squares, spectra_of
 
 # A tree in this many dimensions is small, however weak its bounds are at first.
 FEW_CONCAVE_SQUARES = 3
@@ -35,7 +32,8 @@ class Auto:
         may_suit_rlt = can_expand and _is_high_rank_on_a_simplex(problem)
         is_concave = _is_concave_square(problem)
         spectra, matrix_rows, concave_count = [], [], int(is_concave.sum())
-        for part in _spectra(problem, context):
+        # One product has its exact envelope already.
+        for part in spectra_of(problem, context, least_terms=2):
             concave_count += part.concave_count - is_concave[part.block.terms].sum()
             if may_suit_rlt and concave_count > FEW_CONCAVE_SQUARES:
                 break
@@ -88,18 +86,6 @@ def _with_nonconvex_rows_expanded(problem: Problem) -> Problem:
     row, left, right, _ = problem.products
     is_nonconvex = marked(row[(left != right) | _is_concave_square(problem)], problem.row_count)
     return expanded(problem, is_nonconvex[row] & (right >= problem.size))
-
-
-def _spectra(problem: Problem, context: BuildContext) -> Iterator[Spectrum]:
-    for block in blocks(problem, problem.products.left != problem.products.right):
-        context.lps.clock.check()
-        if _may_suit_squares(block) and (part := spectrum(block, context.allowance)):
-            yield part
-
-
-def _may_suit_squares(block: Block) -> bool:
-    """One product has its exact envelope already."""
-    return len(block.terms) > 1 and len(block.operands) <= LARGEST_BLOCK
 
 
 def _suits(part: Spectrum) -> bool:

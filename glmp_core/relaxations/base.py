@@ -31,6 +31,10 @@ class Directions:
     root: Box  # holds every feasible point
     nonconvex: Bools  # the relaxation is exact only once these ranges are narrow
 
+    def integer_in(self, problem: Problem) -> Bools:
+        """The directions that are integer variables."""
+        return np.isin(self.columns, np.flatnonzero(problem.integer))
+
 
 class Assessment(NamedTuple):
     """What keeps an LP's point from solving the problem, in the objective's unit."""

@@ -1,6 +1,6 @@
 """Each function as a sum of squares minus a sum of squares. Only the latter are branched on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,15 +22,17 @@ class Spectral:
     """Squares of eigen-directions: the tree has at most p dimensions for p products."""
 
     def build(self, problem: Problem, context: BuildContext) -> Relaxation:
-        spectra = []
-        for block in blocks(problem, problem.products.left != problem.products.right):
-            context.lps.clock.check()
-            if len(block.operands) <= LARGEST_BLOCK and (
-                part := spectrum(block, context.allowance)
-            ):
-                spectra.append(part)
-        squared, remainders = as_squares(problem, spectra)
+        squared, remainders = as_squares(problem, list(spectra_of(problem, context)))
         return Envelopes(squared, "spectral", remainders=remainders)
+
+
+def spectra_of(problem: Problem, context: BuildContext, least_terms: int = 1) -> Iterator[Spectrum]:
+    """Each block that is not made of squares already, where it can be decomposed."""
+    for block in blocks(problem, problem.products.left != problem.products.right):
+        context.lps.clock.check()
+        is_in_range = len(block.terms) >= least_terms and len(block.operands) <= LARGEST_BLOCK
+        if is_in_range and (part := spectrum(block, context.allowance)):
+            yield part
 
 
 def as_squares(problem: Problem, spectra: Sequence[Spectrum]) -> tuple[Problem, list[Remainder]]:

@@ -9,7 +9,7 @@ from glmp_core.arrays import Bools, Floats
 from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.problem import OUTWARDS, Problem
 from glmp_core.relaxations.auto import Auto
-from glmp_core.relaxations.base import BuildContext
+from glmp_core.relaxations.base import Box, BuildContext
 from glmp_core.search.incumbents import Incumbents
 from glmp_core.search.ledger import Ledger
 from glmp_core.search.node import Node
@@ -76,13 +76,9 @@ def _with_bounded_sum(problem: Problem, lps: LPContext) -> Problem:
     if not math.isfinite(least):
         return problem
     distance = max(cost @ ends - least, 0.0) + OUTWARDS * (np.abs(ends).sum() + abs(least))
-    lower, upper = ends - distance, ends + distance
+    lower, upper = rounded(Box(ends - distance, ends + distance), problem.integer)
     return replace(
         problem,
-        lower=np.where(
-            falls, np.where(problem.integer, np.ceil(lower - 1e-6), lower), problem.lower
-        ),
-        upper=np.where(
-            rises, np.where(problem.integer, np.floor(upper + 1e-6), upper), problem.upper
-        ),
+        lower=np.where(falls, lower, problem.lower),
+        upper=np.where(rises, upper, problem.upper),
     )

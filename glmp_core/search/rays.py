@@ -6,16 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from glmp_core.arrays import EPSILON, Floats, SparseMatrix
+from glmp_core.arrays import Floats, SparseMatrix
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPSolver
+from glmp_core.modeling.feasibility import ROUNDING
 from glmp_core.modeling.model import Model
 from glmp_core.modeling.terms import Terms
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.search.derivatives import Derivatives
 
-# A coefficient along the ray counts as zero below this share of the terms that it sums.
-ROUNDING = 16 * EPSILON
 # The point is feasible only to about this share, so its digits from here on may not make a slope.
 BLUR = 1e-7
 
@@ -113,6 +112,6 @@ def _along(
         table = np.zeros((len(parts), max(map(len, parts))))
         for line, part in zip(table, parts, strict=True):
             line[: len(part)] = part
-        total = table.sum(axis=0)
+        total = table.sum(axis=0)  # what is left of terms that cancel counts as zero
         known[id(terms)] = np.where(np.abs(total) < ROUNDING * np.abs(table).sum(axis=0), 0, total)
     return known[id(function)]

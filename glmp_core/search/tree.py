@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from glmp_core.lp.solver import LPContext
 from glmp_core.relaxations.base import Relaxation
 from glmp_core.result import Status
@@ -36,8 +34,8 @@ class Tree:
     ) -> None:
         self.relaxation, self.options, self.ledger = relaxation, options, ledger
         self.incumbents, self.lps = incumbents, lps
-        directions, problem = relaxation.directions, incumbents.problem
-        integer = np.isin(directions.columns, np.flatnonzero(problem.integer))
+        directions = relaxation.directions
+        integer = directions.integer_in(incumbents.problem)
         self.bounder = Bounder(relaxation, integer, options, ledger, incumbents, lps)
         self._hull = Hull(directions, self.bounder, incumbents, ledger)
         self._splitter = Splitter(options.branching, ledger, integer, directions.nonconvex)

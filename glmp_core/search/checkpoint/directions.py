@@ -56,7 +56,7 @@ def fitted_nodes(
             most = most + slacks[k] + OUTWARDS * np.abs(most)
         j = partners[k]
         lower[:, j], upper[:, j] = np.fmax(lower[:, j], least), np.fmin(upper[:, j], most)
-    whole = np.isin(directions.columns, np.flatnonzero(problem.integer))
+    whole = directions.integer_in(problem)
     lower[:, whole] = np.ceil(lower[:, whole] - 1e-6)
     upper[:, whole] = np.floor(upper[:, whole] + 1e-6)
     return [
