@@ -25,7 +25,7 @@ from benchmarks.tables import markdown
 from glmp_conformance.families import TABLE_2_SIZES, generate
 from glmp_core import Model, read, solve
 from glmp_core.relaxations import Box
-from glmp_ortools.glop import LoadedGlop
+from glmp_ortools.lp.glop import LoadedGlop
 
 LOW_RANK = (
     *(("sum", size) for size in ((2, 20, 100), (3, 50, 150), (5, 20, 100))),
@@ -55,21 +55,26 @@ def _no_holes(proof: Any, cutoff: float) -> Box:
     return Box(np.full(len(proof.reduced), np.inf), np.full(len(proof.reduced), -np.inf))
 
 
-SEARCH, RELAXATIONS = "glmp_core.search", "glmp_core.relaxations"
-GLOP = "glmp_ortools.glop.LoadedGlop.solve"
+RELAXATIONS, TIGHTENING = "glmp_core.relaxations", "glmp_core.tightening"
+HEURISTICS = "glmp_core.heuristics"
+GLOP = "glmp_ortools.lp.glop.LoadedGlop.solve"
 VARIANTS = (
     Variant("Nothing"),
     Variant("Nothing, again (the noise)"),
     Variant("`auto`, for `spectral`", options={"relaxation": "spectral"}),
     Variant("`auto`, for `mccormick`", options={"relaxation": "mccormick"}),
-    Variant("Rows times variables", f"{RELAXATIONS}.rlt._with_row_products", lambda p, *_: p),
-    Variant("Planes on demand", f"{RELAXATIONS}.rlt.MOST_EAGER_PRODUCTS", math.inf),
-    Variant("Prices for violated rows", f"{RELAXATIONS}.blame.PENALTY_SHARE", 1e-9),
-    Variant("Earlier LPs' proofs", f"{SEARCH}.minorants.Minorants.add", lambda *_: None),
-    Variant("Ranges from the duals", f"{SEARCH}.range_reduction.holes", _no_holes),
-    Variant("Ranges by LP", f"{SEARCH}.hull.FEW_DIRECTIONS", math.inf),
-    Variant("Propagation", f"{RELAXATIONS}.envelopes.Envelopes.tightened", lambda _, box, __: box),
-    Variant("Local search", f"{SEARCH}.incumbents.Incumbents.descend_from", lambda *_: False),
+    Variant("RLT rows", f"{RELAXATIONS}.rlt._with_row_products", lambda p, *_: p),
+    Variant("Lazy McCormick planes", f"{RELAXATIONS}.rlt.MOST_EAGER_PRODUCTS", math.inf),
+    Variant("Penalties for violated rows", f"{RELAXATIONS}.violations.PENALTY_SHARE", 1e-9),
+    Variant(
+        "Range reduction by earlier duals",
+        f"{TIGHTENING}.earlier_duals.EarlierDuals.add",
+        lambda *_: None,
+    ),
+    Variant("Reduced-cost fixing", f"{TIGHTENING}.reduced_cost_fixing.holes", _no_holes),
+    Variant("OBBT", f"{TIGHTENING}.obbt.FEW_DIRECTIONS", math.inf),
+    Variant("FBBT", f"{RELAXATIONS}.envelopes.Envelopes.tightened", lambda _, box, __: box),
+    Variant("Local search", f"{HEURISTICS}.incumbents.Incumbents.descend_from", lambda *_: False),
     Variant("Pseudocosts, for `largest-error`", options={"branching": "largest-error"}),
     Variant("Dives, for `best-bound`", options={"node_selection": "best-bound"}),
     Variant("The parent's basis", GLOP, _glop_without("start")),

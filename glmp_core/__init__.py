@@ -13,8 +13,8 @@ from glmp_core.modeling.expression import Expression, Variable
 from glmp_core.modeling.model import Constraint, Model
 from glmp_core.modeling.vector import Vector
 from glmp_core.result import Progress, Result, Status
-from glmp_core.search.parallel.cluster import cluster
-from glmp_core.search.solve import solve
+from glmp_core.runtime.parallel.cluster import cluster
+from glmp_core.runtime.solve import solve
 
 __all__ = [
     "Constraint",

@@ -27,8 +27,9 @@ def read_point(model: Model, path: str) -> dict[str, float]:
 
 def _names_in_written_files(model: Model) -> tuple[dict[str, str], set[str]]:
     """What LP and MPS files call the variables, and those that we or their readers add."""
-    from glmp_core.formats import lp_writer, mps_writer
     from glmp_core.formats.lifting import PEERS_OWN_NAMES, lift
+    from glmp_core.formats.lp import writer as lp_writer
+    from glmp_core.formats.mps import writer as mps_writer
 
     aliases, added = {}, set(PEERS_OWN_NAMES)
     for dialect in (mps_writer.DIALECT, lp_writer.DIALECT):

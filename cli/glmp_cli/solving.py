@@ -9,7 +9,7 @@ from glmp_cli.progress import ProgressTable
 from glmp_cli.terminal import err
 from glmp_core import Model, Progress
 from glmp_core.plugins import KINDS
-from glmp_core.search.options import DEFAULTS, PRESETS, Options
+from glmp_core.runtime.options import DEFAULTS, PRESETS, Options
 
 
 def search_options(flags: Mapping[str, Any]) -> dict[str, Any]:

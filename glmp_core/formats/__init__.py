@@ -41,7 +41,7 @@ def write(model: Model, path: FilePath) -> None:
     if not isinstance(model, Model):
         raise ModelError(f"`write` takes a Model and then a path, not {type(model).__name__}")
     name = path_text(path)
-    writer = import_module(f"{__name__}.{_format_of(name)}_writer")
+    writer = import_module(f"{__name__}.{_format_of(name)}.writer")
     write_text(name, writer.write_model(model))
 
 
@@ -67,7 +67,7 @@ def write_solution(result: Result, path: FilePath) -> None:
 
 
 def _parse(text: str, format: str, path: str | None) -> Model:
-    reader = import_module(f"{__name__}.{format}_reader")
+    reader = import_module(f"{__name__}.{format}.reader")
     model: Model = reader.read_model(split_lines(text, path), path)
     return model
 

@@ -10,8 +10,8 @@ import numpy as np
 from glmp_core.arrays import Floats, SparseMatrix
 from glmp_core.clock import Clock
 from glmp_core.lp.backend import Backend, Feature, LoadedLP, LPSolution, LPStatus, WarmBackend
+from glmp_core.lp.dual_bound import dual_bound, proves_infeasible
 from glmp_core.lp.program import Edit, LinearProgram, same_pattern
-from glmp_core.lp.safe_bounds import proves_infeasible, safe_bound
 from glmp_core.lp.scaling import Scaling, column_units, without_huge_bounds
 
 
@@ -182,7 +182,7 @@ class LPSolver:
             point = None
         if duals is None:
             return Outcome(point=point)
-        return Outcome(*safe_bound(lp, duals), point, _Start(lp.matrix.shape, solution.basis))
+        return Outcome(*dual_bound(lp, duals), point, _Start(lp.matrix.shape, solution.basis))
 
     def _is_sharp(self, lp: LinearProgram, outcome: Outcome, accuracy: float) -> bool:
         """Whether the point meets the rows, closely for this box, and the bound meets its cost."""

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from glmp_core.arrays import EPSILON, Floats, marked, sum_by
+from glmp_core.presolve.fbbt import LARGEST_BOUND
 from glmp_core.presolve.problem import OUTWARDS, Problem
-from glmp_core.presolve.propagation import LARGEST_BOUND
 
 # A row cancels if the bounds force its terms to be this many times what they can move by.
 CANCELLING = 1e4

@@ -15,15 +15,15 @@ from glmp_core.presolve.conditioning import (
     with_room_for_rounding,
     without_huge_bounds,
 )
+from glmp_core.presolve.fbbt import CROSSING, FBBT
 from glmp_core.presolve.lowering import lower_model
 from glmp_core.presolve.problem import Problem
-from glmp_core.presolve.propagation import CROSSING, Propagator
 from glmp_core.presolve.reductions import (
     Substitution,
     with_factors_recovered,
     with_singleton_rows_as_bounds,
     without_fixed_variables,
-    without_idle_rows,
+    without_redundant_rows,
 )
 from glmp_core.presolve.scaling import scaled
 
@@ -92,7 +92,7 @@ def presolve(model: Model, clock: Clock, *, reduce: bool = True) -> Presolved:
     result = replace(result, problem=_propagated(result.problem))
     if smaller := without_fixed_variables(result.problem):
         result = result.after(*smaller)
-    return replace(result, problem=without_idle_rows(result.problem))
+    return replace(result, problem=without_redundant_rows(result.problem))
 
 
 def _with_ordered_sides(problem: Problem, model: Model) -> Problem:
@@ -114,7 +114,7 @@ def _cross(lower: Floats, upper: Floats) -> Bools:
 
 def _propagated(problem: Problem) -> Problem:
     lifted = problem.lifted
-    bounds = Propagator(lifted).tighten(lifted.lower, lifted.upper)
+    bounds = FBBT(lifted).tighten(lifted.lower, lifted.upper)
     if bounds is None:
         raise Infeasible("the bounds that the rows imply leave no point")
     return replace(problem, lower=bounds[0][: problem.size], upper=bounds[1][: problem.size])

@@ -38,12 +38,12 @@ def with_singleton_rows_as_bounds(problem: Problem) -> Problem:
     return replace(without_rows(problem, is_singleton), lower=lower, upper=upper)
 
 
-def without_idle_rows(problem: Problem) -> Problem:
+def without_redundant_rows(problem: Problem) -> Problem:
     """Drop the linear rows that the bounds imply. Propagation has already passed the empty ones."""
     least, most = linear_ranges(problem.linear, problem.lower, problem.upper)
     is_implied = (least >= problem.row_lower) & (most <= problem.row_upper)
-    is_idle = problem.is_linear_row & (is_implied | (problem.linear.row_sizes == 0))
-    return without_rows(problem, is_idle) if is_idle.any() else problem
+    is_redundant = problem.is_linear_row & (is_implied | (problem.linear.row_sizes == 0))
+    return without_rows(problem, is_redundant) if is_redundant.any() else problem
 
 
 def without_fixed_variables(problem: Problem) -> tuple[Problem, Substitution] | None:

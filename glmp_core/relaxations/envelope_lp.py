@@ -10,7 +10,7 @@ from glmp_core.presolve import intervals
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.monomials import Monomials
 from glmp_core.relaxations.planes import PlacedPlanes, Planes
-from glmp_core.relaxations.tangents import Focus, Remainder, Tangents
+from glmp_core.relaxations.tangents import Remainder, TangentPoints, Tangents
 from glmp_core.relaxations.template import Layout, Template
 
 
@@ -63,7 +63,7 @@ class EnvelopeLP:
         return rows, multipliers
 
     def linear_program(
-        self, lower: Floats, upper: Floats, focus: Focus, is_global: bool
+        self, lower: Floats, upper: Floats, focus: TangentPoints, is_global: bool
     ) -> LinearProgram:
         """With `is_global`, the tangents reach over the root box and not only over this one."""
         lowers, uppers = [lower], [upper]

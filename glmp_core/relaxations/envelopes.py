@@ -9,14 +9,14 @@ import numpy as np
 
 from glmp_core.arrays import Floats, SparseMatrix, marked, sum_by
 from glmp_core.lp.program import LinearProgram
+from glmp_core.presolve.fbbt import FBBT
 from glmp_core.presolve.problem import Problem
-from glmp_core.presolve.propagation import Propagator
 from glmp_core.relaxations.base import Assessment, Box, Directions, Relaxation
-from glmp_core.relaxations.blame import Blame
 from glmp_core.relaxations.envelope_lp import EnvelopeLP
 from glmp_core.relaxations.monomials import Monomials
 from glmp_core.relaxations.planes import Planes
-from glmp_core.relaxations.tangents import Focus, Remainder
+from glmp_core.relaxations.tangents import Remainder, TangentPoints
+from glmp_core.relaxations.violations import Violations
 
 # A convex square is split only when nothing else is left: moving the tangents is cheaper.
 CONVEX_SHARE = 1e-3
@@ -57,7 +57,7 @@ class Envelopes(Relaxation):
         self._propagates = bool(
             nonconvex[:stated].any() or lifted.integer.any() or len(lifted.linear.values) < 200
         )
-        self._propagator: Propagator | None = None
+        self._fbbt: FBBT | None = None
         is_direction = lifted.is_factor | lifted.integer | self._propagates
         is_direction[stated : problem.size] = False
         columns = np.flatnonzero(is_direction)
@@ -68,7 +68,7 @@ class Envelopes(Relaxation):
             Box(lifted.lower[columns], lifted.upper[columns]),
             nonconvex[columns],
         )
-        self._blame = Blame(lifted, monomials, is_direction)
+        self._violations = Violations(lifted, monomials, is_direction)
         is_tame = np.abs(self.directions.root).max(initial=0.0) < TAME_END
         self.has_global_proofs = bool(is_tame and monomials.is_inline.all())
         self._lay_out()
@@ -90,22 +90,22 @@ class Envelopes(Relaxation):
         lower[self.directions.columns], upper[self.directions.columns] = box
         return Box(lower, upper)
 
-    def _focus(self, bounds: Box, focus: object) -> Focus:
-        if isinstance(focus, Focus) and len(focus.centres) == len(self._lp.squares):
+    def _focus(self, bounds: Box, focus: object) -> TangentPoints:
+        if isinstance(focus, TangentPoints) and len(focus.centres) == len(self._lp.squares):
             return focus
         middle = (bounds.lower + bounds.upper) / 2
         return self._focus_on(bounds, np.where(np.isfinite(middle), middle, np.clip(0.0, *bounds)))
 
-    def _focus_on(self, bounds: Box, point: Floats) -> Focus:
+    def _focus_on(self, bounds: Box, point: Floats) -> TangentPoints:
         centres = self._lp.tangents.centres_at(point)
         anchors = tuple(point[remainder.variables] for remainder in self._remainders)
-        return Focus(centres, self._lp.tangents.first_reaches(*bounds, centres), anchors)
+        return TangentPoints(centres, self._lp.tangents.first_reaches(*bounds, centres), anchors)
 
-    def focus_on(self, box: Box, x: Floats) -> Focus:
+    def focus_on(self, box: Box, x: Floats) -> TangentPoints:
         padded = np.concatenate([x, np.zeros(self._operands.shape[1] - len(x))])
         return self._focus_on(self._bounds(box), self._operands.times(padded))
 
-    def widened(self, box: Box, focus: object) -> Focus | None:
+    def widened(self, box: Box, focus: object) -> TangentPoints | None:
         bounds = self._bounds(box)
         if not self._is_awake.all():
             self._is_awake[:] = True
@@ -122,8 +122,8 @@ class Envelopes(Relaxation):
     def tightened(self, box: Box, cutoff: float) -> Box | None:
         if not self._propagates:
             return box
-        self._propagator = self._propagator or Propagator(self._problem)
-        bounds = self._propagator.tighten(*self._bounds(box), cutoff, rounds=4)
+        self._fbbt = self._fbbt or FBBT(self._problem)
+        bounds = self._fbbt.tighten(*self._bounds(box), cutoff, rounds=4)
         columns = self.directions.columns
         return bounds and Box(bounds[0][columns], bounds[1][columns])
 
@@ -134,28 +134,28 @@ class Envelopes(Relaxation):
         focus = self._focus(bounds, focus)
         weights = np.concatenate([[1.0], -duals])  # of the rows in the Lagrangian
         misses = lp.misses(*bounds, point)
-        harm = self._blame.harm(point, weights, misses)
-        convex_harm = np.where(misses[lp.squares] > 0, harm[lp.squares], 0.0)
-        harm[lp.squares] -= (1 - CONVEX_SHARE) * convex_harm
-        refinable = float(convex_harm.sum())
+        scores = self._violations.scores(point, weights, misses)
+        convex_scores = np.where(misses[lp.squares] > 0, scores[lp.squares], 0.0)
+        scores[lp.squares] -= (1 - CONVEX_SHARE) * convex_scores
+        refinable = float(convex_scores.sum())
         for remainder, anchor in zip(self._remainders, focus.anchors, strict=True):
             refinable += abs(weights[remainder.row]) * remainder.shortfall(anchor, point)
 
-        is_harmful = convex_harm * len(convex_harm) > accuracy
-        focus = Focus(
+        is_violated = convex_scores * len(convex_scores) > accuracy
+        focus = TangentPoints(
             lp.tangents.centres_at(point),
-            lp.tangents.next_reaches(point, focus.reaches, is_harmful),
+            lp.tangents.next_reaches(point, focus.reaches, is_violated),
             tuple(point[remainder.variables] for remainder in self._remainders),
         )
-        if self._wake(bounds, point, misses, harm):
+        if self._wake(bounds, point, misses, scores):
             refinable, focus = np.inf, self._focus_on(bounds, point)
-        errors = self._blame.on_factors(harm, bounds)[columns]
+        errors = self._violations.on_factors(scores, bounds)[columns]
         return Assessment(errors, refinable, focus)
 
     def curvature(self, duals: Floats) -> Floats:
         return self._lp.curvature(np.concatenate([[1.0], -duals]))[self.directions.columns]
 
-    def _wake(self, bounds: Box, point: Floats, misses: Floats, harm: Floats) -> bool:
+    def _wake(self, bounds: Box, point: Floats, misses: Floats, scores: Floats) -> bool:
         """Add the estimators that would have cut off a real share of the point's error."""
         planes, squares = self._sleeping, self._sleeping_squares
         if len(planes.product) + len(squares) == 0:
@@ -163,11 +163,11 @@ class Envelopes(Relaxation):
         missed = misses[planes.product]
         is_cut = planes.sign * (missed - planes.gaps(*bounds, point)) > 0.1 * np.abs(missed)
         cut = np.concatenate([planes.product[is_cut], squares[misses[squares] > 0]])
-        cut = cut[harm[cut] > 0]
-        if harm[cut].sum() <= 0.1 * harm.sum():
+        cut = cut[scores[cut] > 0]
+        if scores[cut].sum() <= 0.1 * scores.sum():
             return False
         factors = np.concatenate([self._monomials.left[cut], self._monomials.right[cut]])
-        blame = sum_by(factors, np.tile(harm[cut], 2), len(self._is_awake))
+        blame = sum_by(factors, np.tile(scores[cut], 2), len(self._is_awake))
         self._is_awake |= blame > 0
         self._lay_out()
         return True

@@ -1,4 +1,4 @@
-"""McCormick's planes: x y = b x + a y - a b + (x - a)(y - b), for a corner (a, b) of the box.
+"""McCormick's (1976) planes: x y = b x + a y - a b + (x - a)(y - b), at a box's corner (a, b).
 
 The last term has one sign over the box, so the plane lies below the product at the corners
 (lower, lower) and (upper, upper), and above it at the other two. For a square, the plane at

@@ -1,4 +1,7 @@
-"""Reformulation-linearisation: linear rows times variables, as rows that only the LP needs."""
+"""The reformulation-linearisation technique, RLT (Sherali and Alameddine 1992).
+
+Linear rows times variables become rows that only the LP needs.
+"""
 
 from dataclasses import replace
 

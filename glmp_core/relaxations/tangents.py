@@ -21,7 +21,7 @@ WIDENING = 1e3
 LARGEST_REACH = 1e14
 
 
-class Focus(NamedTuple):
+class TangentPoints(NamedTuple):
     centres: Floats
     reaches: Floats  # the outermost tangents' distance from the centre
     anchors: tuple[Floats, ...]  # where each remainder's tangent touches
@@ -80,7 +80,7 @@ class Tangents:
         return np.where(widths < LARGEST_REACH, np.maximum(widths / 2, 1e-9), guesses)
 
     def fill(
-        self, lower: Floats, upper: Floats, focus: Focus
+        self, lower: Floats, upper: Floats, focus: TangentPoints
     ) -> tuple[Floats, Floats, list[Floats]]:
         """The pieces' bounds, and the blanks."""
         if focus.reaches is not self._reaches:
@@ -120,13 +120,13 @@ class Tangents:
             np.where(self._integer, np.round(centres), centres) if self._has_integers else centres
         )
 
-    def next_reaches(self, point: Floats, reaches: Floats, is_harmful: Bools) -> Floats:
+    def next_reaches(self, point: Floats, reaches: Floats, is_violated: Bools) -> Floats:
         """Zoom out where the point left the grid, and in where the finest piece was too coarse."""
-        if not is_harmful.any():
+        if not is_violated.any():
             return reaches
         steps = np.abs(point[self.variables] - self._centres)
-        is_far = is_harmful & (steps > reaches)
-        is_near = is_harmful & (steps < 1.01 * self._steps[0] * reaches) & (reaches > 1e-9)
+        is_far = is_violated & (steps > reaches)
+        is_near = is_violated & (steps < 1.01 * self._steps[0] * reaches) & (reaches > 1e-9)
         if not (is_far | is_near).any():
             return reaches
         return np.where(is_far, RATIO * steps, np.where(is_near, reaches / ZOOM, reaches))

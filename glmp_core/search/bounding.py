@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from glmp_core.arrays import Bools, Floats, Ints
+from glmp_core.backoff import Backoff
+from glmp_core.heuristics.incumbents import Incumbents
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPContext, Outcome
 from glmp_core.relaxations.base import Assessment, Box, Relaxation
-from glmp_core.search import range_reduction
-from glmp_core.search.backoff import Backoff
-from glmp_core.search.incumbents import Incumbents
-from glmp_core.search.ledger import Ledger
-from glmp_core.search.minorants import Minorants
-from glmp_core.search.node import Node, Proof, Solution
-from glmp_core.search.options import Options
-from glmp_core.search.splitting import WIDE
+from glmp_core.search.node import Node, Solution
+from glmp_core.tightening import obbt
+from glmp_core.tightening.boxes import WIDE, rounded
+from glmp_core.tightening.earlier_duals import EarlierDuals
+from glmp_core.tightening.pruning import Pruner
+from glmp_core.tightening.reduced_cost_fixing import Proof
 
 MOST_ROUNDS = 60
 MOST_STALLS = 12  # rounds in a row that do not raise the bound
@@ -29,23 +29,23 @@ class Bounder:
         self,
         relaxation: Relaxation,
         integer: Bools,
-        options: Options,
-        ledger: Ledger,
+        is_plain: bool,
+        pruner: Pruner,
         incumbents: Incumbents,
         lps: LPContext,
     ) -> None:
-        self._relaxation, self._integer, self._options = relaxation, integer, options
+        self._relaxation, self._integer, self._is_plain = relaxation, integer, is_plain
         self._columns = relaxation.directions.columns
-        self._ledger, self._incumbents = ledger, incumbents
+        self._pruner, self._incumbents = pruner, incumbents
         self._solver, self._range_solver = lps.solver(), lps.solver()
         self._propagations = Backoff(longest_wait=50)
         root = relaxation.directions.root
         self._is_wide = bool((root.upper - root.lower > WIDE).any())
-        has_minorants = relaxation.has_global_proofs and len(self._columns) > 0
-        self._minorants = Minorants(root) if has_minorants else None
+        keeps_duals = relaxation.has_global_proofs and len(self._columns) > 0
+        self._earlier_duals = EarlierDuals(root) if keeps_duals else None
 
     def bounded(self, node: Node) -> Node | None:
-        """The node with its own bound and solution; None if the ledger closes it."""
+        """The node with its own bound and solution; None if it is pruned."""
         box = self._trimmed(node.box)
         box = box and self._propagated(box)
         if box is None:
@@ -57,14 +57,14 @@ class Bounder:
             stalls = 0 if outcome.bound > bound + 1e-3 * accuracy else stalls + 1
             bound = max(bound, outcome.bound)
             proof = self._proof(lp, outcome)
-            if self._ledger.closes(bound):
+            if self._pruner.closes(bound):
                 return None
             if outcome.point is None or outcome.duals is None:
                 wider = self._relaxation.widened(box, focus) if outcome.seems_unbounded else None
                 if wider is None:
                     solution = self._without_point(lp, box, focus, outcome)
                     break
-                focus, solution = wider, _blind(box)
+                focus, solution = wider, _uninformed(box)
                 continue
             assessment = self._relaxation.assess(box, focus, outcome.point, outcome.duals, accuracy)
             focus, basis = assessment.focus, outcome.basis
@@ -72,11 +72,13 @@ class Bounder:
             is_last = not self._is_worth_refining(assessment, solution, bound, stalls, round)
             if is_last or round % 4 == 3:
                 self._incumbents.visit(outcome.point)
-                if self._ledger.closes(bound):
+                if self._pruner.closes(bound):
                     return None
             if is_last:
                 break
-        return Node(box, bound, node.depth, solution, focus, basis, None, node.blind_splits)
+        return replace(
+            node, box=box, bound=bound, solution=solution, focus=focus, basis=basis, origin=None
+        )
 
     def narrowed(self, node: Node, chosen: Bools) -> Box | None:
         """The node's box after two LPs for each chosen direction."""
@@ -85,42 +87,38 @@ class Bounder:
             return None
         lower, upper = node.box.lower.copy(), node.box.upper.copy()
         lower[chosen], upper[chosen] = ranges
-        return self._ledger.narrows(
-            node.box, range_reduction.rounded(Box(lower, upper), self._integer)
-        )
+        return self._pruner.narrows(node.box, rounded(Box(lower, upper), self._integer))
 
     def ranges(self, node: Node, columns: Ints) -> Box | None:
         """The ranges of some LP columns over the node's points below the cutoff."""
         lp = self._relaxation.linear_program(node.box, node.focus)
-        found = range_reduction.by_optimisation(
-            self._range_solver, lp, self._ledger.cutoff, columns
-        )
-        return self._ledger.narrows(Box(lp.lower[columns], lp.upper[columns]), found)
+        found = obbt.optimised_ranges(self._range_solver, lp, self._pruner.cutoff, columns)
+        return self._pruner.narrows(Box(lp.lower[columns], lp.upper[columns]), found)
 
     def _trimmed(self, box: Box) -> Box | None:
-        kept = self._minorants.trimmed(box, self._ledger.cutoff) if self._minorants else box
-        return self._ledger.narrows(box, kept and range_reduction.rounded(kept, self._integer))
+        kept = self._earlier_duals.trimmed(box, self._pruner.cutoff) if self._earlier_duals else box
+        return self._pruner.narrows(box, kept and rounded(kept, self._integer))
 
     def _propagated(self, box: Box) -> Box | None:
-        if self._options.is_plain or not (self._propagations.is_due() or self._is_wide):
+        if self._is_plain or not (self._propagations.is_due() or self._is_wide):
             return box
-        tight = self._relaxation.tightened(box, self._ledger.cutoff)
+        tight = self._relaxation.tightened(box, self._pruner.cutoff)
         self._propagations.report(
             tight is None or bool((tight.upper - tight.lower < 0.9 * (box.upper - box.lower)).any())
         )
-        return self._ledger.narrows(box, tight)
+        return self._pruner.narrows(box, tight)
 
     def _accuracy(self, bound: float) -> float:
         """An error in a bound that neither keeps a node open nor misleads the search."""
-        ledger = self._ledger
-        gap = self._options.gap_at(ledger.best if ledger.point is not None else bound)
-        room = ledger.cutoff - bound
+        pruner = self._pruner
+        gap = pruner.tolerances.gap_at(pruner.best if pruner.point is not None else bound)
+        room = pruner.cutoff - bound
         return max(0.1 * gap, 1e-4 * room if room < math.inf else 0.0, 1e-13)
 
     def _solve(self, lp: LinearProgram, basis: object, accuracy: float) -> Outcome:
         if lp.offset > -math.inf:
             outcome = self._solver.solve(
-                lp, start=basis, cutoff=self._ledger.cutoff, accuracy=accuracy
+                lp, start=basis, cutoff=self._pruner.cutoff, accuracy=accuracy
             )
             if not outcome.seems_unbounded:
                 return outcome
@@ -129,14 +127,14 @@ class Bounder:
         return Outcome(math.inf) if is_infeasible else Outcome(seems_unbounded=True)
 
     def _proof(self, lp: LinearProgram, outcome: Outcome) -> Proof | None:
-        if self._options.is_plain or not math.isfinite(outcome.bound):
+        if self._is_plain or not math.isfinite(outcome.bound):
             return None
         assert outcome.duals is not None and outcome.reduced is not None
         curvature = self._relaxation.curvature(outcome.duals)
         box = Box(lp.lower[self._columns], lp.upper[self._columns])  # a relaxation may narrow it
         proof = Proof(box, outcome.bound, outcome.reduced[self._columns], curvature)
-        if self._minorants:
-            self._minorants.add(proof)
+        if self._earlier_duals:
+            self._earlier_duals.add(proof)
         return proof
 
     def _is_worth_refining(
@@ -147,7 +145,7 @@ class Bounder:
             return refinable > 0
         if stalls > MOST_STALLS:
             return False
-        if round < 3 and bound + 0.7 * refinable >= self._ledger.cutoff:
+        if round < 3 and bound + 0.7 * refinable >= self._pruner.cutoff:
             return True
         values = solution.values[self._integer]
         if len(values) and np.abs(values - np.rint(values)).max() > 1e-6:
@@ -160,9 +158,9 @@ class Bounder:
     ) -> Solution:
         """A failed LP says nothing. An unbounded one is asked where it runs off to."""
         if not outcome.seems_unbounded:
-            return _blind(box)
+            return _uninformed(box)
         is_open = self._relaxation.directions.nonconvex & np.isinf(box.upper - box.lower)
-        solution = _blind(box)
+        solution = _uninformed(box)
         guess = self._solver.guess(_within_horizon(lp, box, self._incumbents.problem.size))
         if guess.point is not None and guess.duals is not None:
             self._incumbents.visit(guess.point)
@@ -175,7 +173,7 @@ class Bounder:
         return solution._replace(errors=culprits if culprits.any() else is_open.astype(float))
 
 
-def _blind(box: Box) -> Solution:
+def _uninformed(box: Box) -> Solution:
     values: Floats = np.clip(0.0, *box)
     return Solution(values, np.zeros(len(values)))
 

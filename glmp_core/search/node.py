@@ -5,18 +5,7 @@ from typing import NamedTuple
 
 from glmp_core.arrays import Floats
 from glmp_core.relaxations.base import Box
-
-
-class Proof(NamedTuple):
-    """At direction values v in the box, the objective is at least `bound` plus the sum of
-
-    |reduced| * (distance of v from its cheaper end) + curvature * (v - lower) * (upper - v).
-    """
-
-    box: Box
-    bound: float
-    reduced: Floats
-    curvature: Floats
+from glmp_core.tightening.reduced_cost_fixing import Proof
 
 
 class Solution(NamedTuple):
@@ -47,4 +36,5 @@ class Node:
     focus: object = None
     basis: object = None
     origin: Origin | None = None
-    blind_splits: int = 0  # splits in a row, down to here, that no LP's point called for
+    fallback_splits: int = 0  # splits in a row, down to here, that no LP's point called for
+    is_retried: bool = False  # it could not be split, and has been bounded once more

@@ -8,10 +8,11 @@ import numpy as np
 from glmp_core.arrays import Bools, Floats
 from glmp_core.errors import PluginError
 from glmp_core.relaxations.base import Box
-from glmp_core.search import range_reduction
 from glmp_core.search.branching import BranchingRule, Candidates, LargestError, LongestEdge, Split
-from glmp_core.search.ledger import Ledger
 from glmp_core.search.node import Node, Origin, Solution
+from glmp_core.tightening import reduced_cost_fixing
+from glmp_core.tightening.boxes import WIDE
+from glmp_core.tightening.pruning import Pruner
 
 # A range narrower than this share of its size is rounding, and one beyond FARTHEST is hopeless.
 NARROWEST = 1e-11
@@ -20,15 +21,13 @@ FARTHEST = 1e12
 LEAST_SHARE = 0.05
 # The far part of a half-line starts this many times farther out with each split.
 GROWTH = 16.0
-# A range this many times its distance from zero is split by magnitude, not by length.
-WIDE = 1e6
 FUTILE = 0.01  # an error below this share of the way to the cutoff
-MOST_BLIND_SPLITS = 6
+MOST_FALLBACK_SPLITS = 6
 WHOLE = 1e-9
 
 
-class History:
-    """Pseudocosts: how much the bound rose per unit of error, or of fraction, that was split."""
+class Pseudocosts:
+    """How much the bound rose per unit of error, or of fraction, that was split."""
 
     def __init__(self, count: int) -> None:
         self._totals = np.zeros((2, 2, count))  # by kind, side and direction
@@ -53,25 +52,26 @@ class History:
 
 class Splitter:
     def __init__(
-        self, rule: BranchingRule, ledger: Ledger, integer: Bools, nonconvex: Bools
+        self, rule: BranchingRule, pruner: Pruner, integer: Bools, nonconvex: Bools
     ) -> None:
-        self._rule, self._ledger = rule, ledger
+        self._rule, self._pruner = rule, pruner
         self._integer, self._nonconvex = integer, nonconvex
-        self.history = History(len(integer))
+        self.pseudocosts = Pseudocosts(len(integer))
 
     def children(self, node: Node) -> list[Node] | None:
         """None if the node cannot be split."""
         assert node.solution is not None
-        ledger, proof, box, hole = self._ledger, node.solution.proof, node.box, None
-        if proof is not None and ledger.cutoff < math.inf:
-            hole = range_reduction.holes(proof, ledger.cutoff)
+        pruner, proof, box, hole = self._pruner, node.solution.proof, node.box, None
+        if proof is not None and pruner.cutoff < math.inf:
+            hole = reduced_cost_fixing.holes(proof, pruner.cutoff)
         candidates, can_split = self._candidates(box, node.solution, node.bound)
         split = self._advice(candidates, can_split, node.bound) or LargestError().choose(candidates)
-        is_blind = not (candidates.errors.any() or candidates.fractions.any())
-        if is_blind:
+        is_fallback = not (candidates.errors.any() or candidates.fractions.any())
+        if is_fallback:
             anything = replace(candidates, nonconvex=(self._nonconvex | self._integer) & can_split)
             split = split or LongestEdge().choose(anything)
-        if split is None or (is_blind and node.blind_splits >= MOST_BLIND_SPLITS):
+        is_spent = node.is_retried or node.fallback_splits >= MOST_FALLBACK_SPLITS
+        if split is None or (is_fallback and is_spent):
             return None
 
         k = split.direction
@@ -80,11 +80,11 @@ class Splitter:
             point = (hole.lower[k] + hole.upper[k]) / 2
         children = []
         for side, part in enumerate(self._parts(box, k, point)):
-            kept = range_reduction.outside(part, hole, self._integer) if hole else part
-            if narrowed := ledger.narrows(part, kept):
+            kept = reduced_cost_fixing.outside(part, hole, self._integer) if hole else part
+            if narrowed := pruner.narrows(part, kept):
                 origin = _origin(candidates, k, side)
-                blind_splits = node.blind_splits + 1 if is_blind else 0
-                hints = None, node.focus, node.basis, origin, blind_splits
+                fallback_splits = node.fallback_splits + 1 if is_fallback else 0
+                hints = None, node.focus, node.basis, origin, fallback_splits
                 children.append(Node(narrowed, node.bound, node.depth + 1, *hints))
         return children
 
@@ -99,7 +99,7 @@ class Splitter:
         # With nothing else to blame, a big-M row may be hiding behind a tiny fraction.
         whole = WHOLE if errors.sum() > WHOLE * abs(bound) else 0.0
         fractions = distances * (self._integer & can_split & (distances > whole))
-        rates = self.history.rates()
+        rates = self.pseudocosts.rates()
         return Candidates(lower, upper, values, errors, fractions, nonconvex, *rates), can_split
 
     def _advice(self, candidates: Candidates, can_split: Bools, bound: float) -> Split | None:
@@ -113,7 +113,7 @@ class Splitter:
             raise PluginError(
                 f"the branching rule {name} chose {advice!r}, which is no split"
             ) from None
-        k, room = split.direction, self._ledger.cutoff - bound
+        k, room = split.direction, self._pruner.cutoff - bound
         # A rule that kept passing over a fraction for splits that gain nothing would never end.
         is_futile = not candidates.fractions[k] and candidates.errors[k] < FUTILE * room < math.inf
         return None if not can_split[k] or (is_futile and candidates.fractions.any()) else split
@@ -128,7 +128,7 @@ class Splitter:
             margin = LEAST_SHARE * (upper - lower)
             point = point if math.isfinite(point) else (lower + upper) / 2
             return min(max(point, lower + margin), upper - margin)
-        if lower < 0 < upper:
+        if lower < 0 < upper:  # a wide range is split by magnitude, not by length
             return 0.0  # a known sign is what a product needs first
         end, sign = (lower, 1.0) if lower >= 0 else (upper, -1.0)
         if upper - lower < math.inf:

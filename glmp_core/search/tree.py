@@ -1,24 +1,32 @@
-"""Spatial branch and bound."""
+"""Spatial branch and bound (Falk and Soland 1969)."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
+from glmp_core.heuristics.incumbents import Incumbents
 from glmp_core.lp.solver import LPContext
 from glmp_core.relaxations.base import Relaxation
 from glmp_core.result import Status
 from glmp_core.search.bounding import Bounder
+from glmp_core.search.branching import BranchingRule
 from glmp_core.search.frontier import Frontier
-from glmp_core.search.hull import Hull
-from glmp_core.search.incumbents import Incumbents
-from glmp_core.search.ledger import Ledger
 from glmp_core.search.node import Node
-from glmp_core.search.options import Options
-from glmp_core.search.splitting import MOST_BLIND_SPLITS, Splitter
+from glmp_core.search.node_selection import NodeSelection
+from glmp_core.search.root import Root
+from glmp_core.search.splitting import Splitter
+from glmp_core.tightening.pruning import Pruner
 
 # Once a node is stuck no proof can follow, unless a better point closes it. This many more
 # nodes, and this many more stuck ones, are spent on finding that point.
 PATIENCE = 3000
 MOST_STUCK = 100
+
+
+class Rules(NamedTuple):
+    branching: BranchingRule
+    node_selection: NodeSelection
+    is_plain: bool  # no local search and no range reduction
 
 
 class Tree:
@@ -27,34 +35,34 @@ class Tree:
     def __init__(
         self,
         relaxation: Relaxation,
-        options: Options,
+        rules: Rules,
         incumbents: Incumbents,
-        ledger: Ledger,
+        pruner: Pruner,
         lps: LPContext,
     ) -> None:
-        self.relaxation, self.options, self.ledger = relaxation, options, ledger
+        self.relaxation, self.rules, self.pruner = relaxation, rules, pruner
         self.incumbents, self.lps = incumbents, lps
         directions = relaxation.directions
         integer = directions.integer_in(incumbents.problem)
-        self.bounder = Bounder(relaxation, integer, options, ledger, incumbents, lps)
-        self._hull = Hull(directions, self.bounder, incumbents, ledger)
-        self._splitter = Splitter(options.branching, ledger, integer, directions.nonconvex)
-        self.frontier = Frontier(options.node_selection)
+        self.bounder = Bounder(relaxation, integer, rules.is_plain, pruner, incumbents, lps)
+        self._root = Root(directions, self.bounder, incumbents, pruner)
+        self._splitter = Splitter(rules.branching, pruner, integer, directions.nonconvex)
+        self.frontier = Frontier(rules.node_selection)
         self.nodes = self.splits = 0
         self._first_stuck_at = 0
 
     @property
     def bound(self) -> float:
         """No feasible point is worth less."""
-        ledger = self.ledger
-        of_open_nodes = max(self.frontier.bound, self._hull.bound)
-        return min(ledger.rounded_up(of_open_nodes), ledger.floor, ledger.best)
+        pruner = self.pruner
+        of_open_nodes = max(self.frontier.bound, self._root.bound)
+        return min(pruner.rounded_up(of_open_nodes), pruner.floor, pruner.best)
 
     def run(self, stop_reason: Callable[[], Status | None]) -> Status | None:
         """Work until no node is left, or else return what `stop_reason` gave before some node."""
-        frontier, ledger = self.frontier, self.ledger
-        while (node := frontier.next(ledger.cutoff)) is not None:
-            if ledger.closes(node.bound):
+        frontier, pruner = self.frontier, self.pruner
+        while (node := frontier.next(pruner.cutoff)) is not None:
+            if pruner.closes(node.bound):
                 frontier.replace([])
             elif node.solution is not None:
                 frontier.replace(self._split(node))
@@ -68,20 +76,20 @@ class Tree:
 
     def stuck_nodes(self) -> list[Node]:
         """The nodes that could not be split, and that no later point has closed."""
-        stuck = [node for node in self.frontier.set_aside if not self.ledger.closes(node.bound)]
+        stuck = [node for node in self.frontier.set_aside if not self.pruner.closes(node.bound)]
         self.frontier.set_aside = stuck
         return stuck
 
     def _bound(self, node: Node) -> list[Node]:
         self.lps.clock.check()
-        if not self.options.is_plain:
-            self._hull.narrow_if_due(self.nodes)
+        if not self.rules.is_plain:
+            self._root.narrow_if_due(self.nodes)
         self.nodes += 1
-        clipped = self._hull.clip(node)
+        clipped = self._root.clip(node)
         solved = clipped and self.bounder.bounded(clipped)
         if node.origin:
-            reached = solved.bound if solved else self.ledger.cutoff
-            self._splitter.history.record(node.origin, reached - node.bound)
+            reached = solved.bound if solved else self.pruner.cutoff
+            self._splitter.pseudocosts.record(node.origin, reached - node.bound)
         return [solved] if solved else []
 
     def _split(self, node: Node) -> list[Node]:
@@ -89,9 +97,9 @@ class Tree:
         if children is not None:
             self.splits += 1
             return children
-        if node.blind_splits <= MOST_BLIND_SPLITS:
+        if not node.is_retried:
             # A point found since its LP may narrow the box, and with it the charge for rounding.
-            return [replace(node, solution=None, origin=None, blind_splits=MOST_BLIND_SPLITS + 1)]
+            return [replace(node, solution=None, origin=None, is_retried=True)]
         self.set_aside([node])
         return []
 

@@ -12,7 +12,7 @@ from glmp_conformance.families import generate
 from glmp_core import Status
 from glmp_core.lp import LPSolution, LPStatus
 from glmp_core.modeling.feasibility import violations
-from glmp_ortools.glop import GlopBackend
+from glmp_ortools.lp.glop import GlopBackend
 
 
 def _raise(lp, truth, rng):

@@ -7,7 +7,7 @@ import pytest
 
 from glmp_core import read, solve
 from glmp_core.formats import parse
-from glmp_core.search.trace import traced
+from glmp_core.runtime.trace import traced
 
 pytest.importorskip("matplotlib", reason="needs the extra 'plot'")
 

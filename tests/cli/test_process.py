@@ -19,7 +19,7 @@ HIDE_CURSOR, SHOW_CURSOR = "\x1b[?25l", "\x1b[?25h"
 LOSES_AN_INTERRUPT = {
     "in an import": """
 import signal
-from glmp_ortools.glop import GlopBackend as Backend
+from glmp_ortools.lp.glop import GlopBackend as Backend
 try:
     signal.raise_signal(signal.SIGINT)
 except KeyboardInterrupt:
@@ -27,7 +27,7 @@ except KeyboardInterrupt:
 """,
     "in a finalizer": """
 import signal
-from glmp_ortools.glop import GlopBackend
+from glmp_ortools.lp.glop import GlopBackend
 class Litter:
     def __del__(self):
         signal.raise_signal(signal.SIGINT)

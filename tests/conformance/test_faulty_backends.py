@@ -9,7 +9,7 @@ import glmp_core
 from glmp_conformance import Verdict, conformance_cases, run_conformance
 from glmp_conformance.edit_cases import edited_programs
 from glmp_core.lp import Edit, Feature, LPSolution, LPStatus
-from glmp_ortools.glop import GlopBackend
+from glmp_ortools.lp.glop import GlopBackend
 
 CASES = {case.name: case for case in conformance_cases()}
 

@@ -8,7 +8,7 @@ import pytest
 
 from glmp_conformance import Verdict, conformance_cases, run_conformance
 from glmp_core import OptionError, PluginError
-from glmp_ortools.glop import GlopBackend
+from glmp_ortools.lp.glop import GlopBackend
 
 
 class Featureless(GlopBackend):

@@ -3,7 +3,9 @@
 from hypothesis import strategies as st
 
 from glmp_core import Model
-from glmp_core.formats import glmp_syntax, lp_syntax, mps_records
+from glmp_core.formats.glmp import syntax as glmp_syntax
+from glmp_core.formats.lp import syntax as lp_syntax
+from glmp_core.formats.mps import records as mps_records
 
 FORMATS = ("glmp", "lp", "mps")
 

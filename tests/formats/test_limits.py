@@ -6,7 +6,8 @@ import pytest
 from benchmarks.reading import sparse_model
 from formats.models import FORMATS
 from glmp_core import FileError, read, write
-from glmp_core.formats import files, glmp_expressions, parse
+from glmp_core.formats import files, parse
+from glmp_core.formats.glmp import expressions as glmp_expressions
 from glmp_core.modeling.terms import MAX_DEGREE
 from modeling.memory import peak_bytes
 

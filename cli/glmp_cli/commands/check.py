@@ -34,7 +34,7 @@ def check(
     from glmp_cli.points import read_point
     from glmp_core import read
     from glmp_core.modeling.feasibility import violations
-    from glmp_core.search.options import Options
+    from glmp_core.runtime.options import Options
 
     tolerance = Options.resolve(feasibility_tol=feasibility_tol).feasibility_tol
     model = read(model_file)

@@ -37,7 +37,7 @@ def generate(
     """
     from glmp_conformance import families
     from glmp_core import OptionError, write
-    from glmp_core.formats.glmp_writer import write_model
+    from glmp_core.formats.glmp.writer import write_model
 
     if (MOST_FACTORS_PER_PRODUCT * products + rows) * max(variables, 0) > MOST_COEFFICIENTS:
         raise OptionError(f"these sizes are over the limit of {MOST_COEFFICIENTS:,} coefficients")

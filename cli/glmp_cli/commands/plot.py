@@ -43,7 +43,7 @@ def plot(
     from glmp_cli.summary import print_result
     from glmp_core import FileError, GlmpError, read
     from glmp_core.formats.files import write_atomically
-    from glmp_core.search.trace import traced
+    from glmp_core.runtime.trace import traced
 
     format = os.path.splitext(output)[1][1:].lower()
     if format not in ("png", "svg"):

@@ -18,7 +18,7 @@ def plugins(as_json: flags.Json = False) -> ExitCode:
     """
     from glmp_cli.tables import print_table
     from glmp_core.plugins import KINDS, installed_plugins
-    from glmp_core.search.options import DEFAULTS
+    from glmp_core.runtime.options import DEFAULTS
 
     found = installed_plugins()
     if as_json:

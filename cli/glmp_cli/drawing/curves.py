@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from glmp_cli.drawing.style import BEST, BOUND, INK, MUTED
 from glmp_core import Progress, Result
 from glmp_core.arrays import Floats
-from glmp_core.search.trace import Trace
+from glmp_core.runtime.trace import Trace
 
 # The axis reaches this share of the values to each side, so that a closed gap looks closed.
 LEAST_REACH = 0.002

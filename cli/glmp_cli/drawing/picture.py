@@ -14,7 +14,7 @@ from glmp_cli.drawing.window import window_of
 from glmp_cli.numerals import number
 from glmp_core import Model, Result
 from glmp_core.modeling.printing import counted
-from glmp_core.search.trace import Trace
+from glmp_core.runtime.trace import Trace
 
 DOTS_PER_INCH = 120
 

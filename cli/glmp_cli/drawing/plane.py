@@ -14,7 +14,7 @@ from glmp_cli.drawing.style import BEST, COLOUR_MAP, INK, SEARCH, label
 from glmp_cli.numerals import number
 from glmp_core import Model, Result, Status
 from glmp_core.arrays import Floats
-from glmp_core.search.trace import Trace
+from glmp_core.runtime.trace import Trace
 
 GRID = 401
 MOST_REGIONS = 1000

@@ -3,7 +3,7 @@
 import numpy as np
 
 from glmp_core.arrays import Floats
-from glmp_core.search.trace import Trace
+from glmp_core.runtime.trace import Trace
 
 # In the window's own coordinates, which run from 0 to 1 and so need no tolerance for scale.
 SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])

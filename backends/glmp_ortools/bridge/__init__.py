@@ -1,0 +1,1 @@
+"""Bridges to models of pywraplp, model_builder and MathOpt."""

@@ -1,0 +1,1 @@
+"""GLOP and PDLP as LP backends."""

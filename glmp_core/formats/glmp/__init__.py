@@ -1,0 +1,1 @@
+"""The .glmp format, which keeps products in factors."""

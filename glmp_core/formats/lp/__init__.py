@@ -1,0 +1,1 @@
+"""The LP format of CPLEX and Gurobi."""

@@ -1,0 +1,1 @@
+"""Primal heuristics: feasible points, and rays that prove a model unbounded."""

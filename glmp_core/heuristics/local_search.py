@@ -1,0 +1,120 @@
+"""Penalty successive linear programming in a trust region (Zhang, Kim and Lasdon 1985)."""
+
+import math
+
+import numpy as np
+
+from glmp_core.arrays import Floats, SparseMatrix, max_by
+from glmp_core.heuristics.derivatives import Derivatives
+from glmp_core.heuristics.newton import newton
+from glmp_core.lp.program import LinearProgram
+from glmp_core.lp.solver import LPSolver
+from glmp_core.presolve.problem import Problem
+
+STEPS = 25
+PENALTY_RISES = 4
+FEASIBLE = 1e-9
+
+
+class LocalSearch:
+    """Works on a problem without forms. Integer variables stay as they are given."""
+
+    def __init__(self, problem: Problem, solver: LPSolver) -> None:
+        self._problem, self._solver = problem, solver
+        self.derivatives = Derivatives(problem)
+        pattern = self.derivatives.jacobian(np.zeros(problem.size))
+        self._cost_count = int(pattern.starts[1])
+        self._cost_columns = pattern.columns[: self._cost_count]
+        product_rows = np.flatnonzero(problem.has_products[1:]) + 1
+        capped, floored = (product_rows[side[product_rows]] for side in problem.sides_in_force)
+        self._elastic_rows = np.concatenate([capped, floored])
+        signs = np.repeat([-1.0, 1.0], [len(capped), len(floored)])
+        entries = slice(self._cost_count, None)
+        self._matrix, positions = SparseMatrix.with_positions(
+            (problem.row_count - 1, problem.size + len(signs)),
+            np.concatenate([pattern.rows[entries], self._elastic_rows]) - 1,
+            np.concatenate([pattern.columns[entries], problem.size + np.arange(len(signs))]),
+            np.concatenate([pattern.values[entries], signs]),
+        )
+        self._positions = positions[: len(pattern.values) - self._cost_count]
+
+    def descend(self, x: Floats) -> Floats:
+        """A local minimum near x if all goes well. The caller checks what it gets."""
+        problem = self._problem
+        widths = problem.upper - problem.lower
+        penalties, rises, radius = self._first_penalties(x, _scales(widths, x)), 0, 1.0
+        merit = self._merit(x, penalties)
+        for _ in range(STEPS):
+            scales = _scales(widths, x)
+            reach = np.where(problem.is_factor & (merit < math.inf), radius * scales, np.inf)
+            lp = self._linearised(x, np.where(problem.integer, 0.0, reach), penalties)
+            guess = self._solver.guess(lp)
+            if guess.point is None or guess.duals is None:
+                break
+            promised = merit - lp.cost @ guess.point - lp.offset
+            if promised <= 1e-9 * abs(merit) + 1e-12 and merit < math.inf:
+                if (
+                    guess.point[problem.size :].max(initial=0.0) <= FEASIBLE
+                    or rises == PENALTY_RISES
+                ):
+                    break
+                penalties, rises, radius = 10 * penalties, rises + 1, max(radius, 0.1)
+                merit = self._merit(x, penalties)
+                continue
+            trial = guess.point[: problem.size]
+            length = (np.abs(trial - x) / scales)[problem.is_factor].max(initial=0.0)
+            reached = self._merit(trial, penalties)
+            share = (merit - reached) / promised if merit < math.inf else 1.0
+            if share < 0.9:
+                bent = newton(self.derivatives, trial, np.concatenate([[1.0], -guess.duals]))
+                if (bent_merit := self._merit(bent, penalties)) < reached:
+                    trial, reached = bent, bent_merit
+            if reached < merit:
+                x, merit = trial, reached
+            radius = min(2 * radius, 1.0) if share > 0.7 else length / (2 if share > 0.2 else 4)
+            if radius < 1e-7 or merit == math.inf or np.abs(x).max() > 1e10:
+                break
+        return x
+
+    def _first_penalties(self, x: Floats, scales: Floats) -> Floats:
+        jacobian = self.derivatives.jacobian(x)
+        effects = np.abs(jacobian.values) * scales[jacobian.columns]
+        sizes = max_by(jacobian.rows, effects, self._problem.row_count)
+        sizes = np.where(sizes > 1e-9, sizes, 1.0)
+        penalties: Floats = 10 * sizes[0] / sizes
+        return penalties
+
+    def _merit(self, x: Floats, penalties: Floats) -> float:
+        """The objective plus the penalised violation; infinite off the linear rows."""
+        problem = self._problem
+        functions = problem.functions(x)
+        excess = problem.excess(functions)
+        if (excess * problem.is_linear_row > 1e-7 * (1 + np.abs(functions))).any():
+            return math.inf
+        merit = float(functions[0] + (penalties * problem.has_products) @ excess)
+        return merit if math.isfinite(merit) else math.inf
+
+    def _linearised(self, x: Floats, reach: Floats, penalties: Floats) -> LinearProgram:
+        problem, count, matrix = self._problem, len(self._elastic_rows), self._matrix
+        jacobian = self.derivatives.jacobian(x)
+        constants = -problem.product_sums(x)  # the tangent of a product u v is u' v + u v' - u v
+        cost = np.concatenate([np.zeros(problem.size), penalties[self._elastic_rows]])
+        cost[self._cost_columns] = jacobian.values[: self._cost_count]
+        if count:
+            values = matrix.values.copy()
+            values[self._positions] = jacobian.values[self._cost_count :]
+            matrix = matrix.with_values(values)
+        return LinearProgram(
+            cost,
+            np.concatenate([np.maximum(problem.lower, x - reach), np.zeros(count)]),
+            np.concatenate([np.minimum(problem.upper, x + reach), np.full(count, np.inf)]),
+            matrix,
+            (problem.row_lower - constants)[1:],
+            (problem.row_upper - constants)[1:],
+            float(constants[0]),
+        )
+
+
+def _scales(widths: Floats, x: Floats) -> Floats:
+    """The longest step of each variable: its range, unless that is absent or far too wide."""
+    return np.clip(widths, 1e-12, 30 * (1 + np.abs(x)))

@@ -1,0 +1,1 @@
+"""One solve as a process: options, signals, workers and checkpoints."""

@@ -1,0 +1,123 @@
+"""One solve's checkpoint: what it takes from the file, and when it writes to it."""
+
+import math
+import os
+import time
+
+import numpy as np
+
+from glmp_core.errors import FileError
+from glmp_core.modeling.feasibility import violations
+from glmp_core.modeling.model import Model
+from glmp_core.modeling.printing import counted
+from glmp_core.presolve.pipeline import Presolved
+from glmp_core.presolve.problem import Problem
+from glmp_core.runtime.checkpoint.archive import read_snapshot, write_snapshot
+from glmp_core.runtime.checkpoint.directions import fitted_nodes, meaning_of
+from glmp_core.runtime.checkpoint.fingerprint import Fingerprints
+from glmp_core.runtime.checkpoint.snapshot import Snapshot
+from glmp_core.runtime.parallel.plan import bound_with
+from glmp_core.runtime.saving import Saving
+from glmp_core.search.node import Node
+from glmp_core.search.tree import Tree
+
+# The wait for the next save grows with the run's age, between these two numbers of seconds.
+SHORTEST_WAIT, LONGEST_WAIT = 1.0, 10.0
+WAIT_PER_SAVING_SECOND = 30.0  # so that a large tree spends about 3% of its time on saves
+
+
+class Checkpointer(Saving):
+    def __init__(self, path: str, model: Model, tolerance: float) -> None:
+        """Refuses an unusable file or place at once, and not after hours of search."""
+        if not path:
+            raise FileError("the checkpoint's file name is empty")
+        self._path, self._prints = path, Fingerprints(model)
+        self._target = os.path.abspath(path)  # the program may change its folder meanwhile
+        fingerprint, variables = self._prints.of_model(), len(model.variables)
+        if os.path.exists(path):
+            self._saved = read_snapshot(path, fingerprint, variables)
+            if not os.access(os.path.dirname(os.path.realpath(path)), os.W_OK):
+                raise FileError("cannot write the file: its folder is read-only", path)
+        else:
+            self._saved = Snapshot.at_outset(fingerprint, variables)
+            write_snapshot(path, self._saved)
+        self.bound = self._saved.bound
+        if (point := self._saved.point) is not None and not violations(model, point, tolerance):
+            sign = -1.0 if model.maximizing else 1.0
+            self.held_point, self.held_objective = point, sign * model.objective.terms.value(point)
+        self._resumption = self._failure = ""
+        self._opened_at = time.perf_counter()
+        self._due_at = self._opened_at + SHORTEST_WAIT
+
+    @property
+    def note(self) -> str:
+        return "; ".join(filter(None, [self._resumption, self._failure]))
+
+    def resume(
+        self, tree: Tree, presolved: Presolved, problem: Problem | None
+    ) -> list[Node] | None:
+        saved, pruner, directions = (self._saved, tree.pruner, tree.relaxation.directions)
+        self._presolved = presolved
+        self._meaning = meaning_of(directions, presolved, self._prints)
+        self._hand_over_point(tree)
+        if problem is None or not saved.nodes:
+            return None
+        self._resumption = f"resumed after {counted(saved.nodes, 'node')}"
+        if pruner.closes(saved.bound):
+            return []
+        gap = pruner.tolerances.gap_at(pruner.best)
+        if saved.floor < math.inf and not pruner.best - saved.floor <= gap:
+            cause = "was pruned with wider tolerances"
+        elif (nodes := fitted_nodes(saved, self._meaning, directions, presolved, problem)) is None:
+            cause = "was split along other directions"
+        else:
+            pruner.floor = min(pruner.floor, saved.floor)
+            return nodes
+        self._resumption += f", but from the root, as the saved tree {cause}"
+        return None
+
+    def _hand_over_point(self, tree: Tree) -> None:
+        if self._saved.point is None:
+            return
+        x, pruner = self._presolved.from_model(self._saved.point), tree.pruner
+        tree.incumbents.offer(x, math.inf)
+        is_missed = pruner.best > self.held_objective + 1e-3 * pruner.tolerances.gap_at(pruner.best)
+        if (is_missed or self.held_point is None) and not tree.rules.is_plain:
+            tree.incumbents.descend_from(x)
+        if pruner.best <= self.held_objective:
+            self.drop_point()
+
+    def is_due(self) -> bool:
+        return time.perf_counter() >= self._due_at
+
+    def save(self, tree: Tree, nodes_out: list[Node]) -> None:
+        """A failure, such as a full disk, leaves the last save and does not end the solve."""
+        if self._saved.nodes and not tree.nodes:
+            return  # nothing was gained, and a tree that did not fit would be lost
+        began = time.perf_counter()
+        try:
+            write_snapshot(self._target, self._snapshot(tree, nodes_out))
+            self._failure = ""
+        except FileError as error:
+            self._failure = f"the checkpoint is out of date ({self._path}: {error.cause})"
+        now = time.perf_counter()
+        wait = min(max((now - self._opened_at) / 4, SHORTEST_WAIT), LONGEST_WAIT)
+        self._due_at = now + max(wait, WAIT_PER_SAVING_SECOND * (now - began))
+
+    def _snapshot(self, tree: Tree, nodes_out: list[Node]) -> Snapshot:
+        pruner, point, nodes = (tree.pruner, self.held_point, [*tree.frontier, *nodes_out])
+        if pruner.point is not None and pruner.best <= self.held_objective:
+            point = self._presolved.to_model(pruner.point).tolist()
+        shape = len(nodes), self._meaning.forms.shape[0]
+        return Snapshot(
+            model=self._saved.model,
+            point=point,
+            bound=min(max(bound_with(tree, nodes_out), self.bound), pruner.best),
+            floor=pruner.floor,
+            meaning=self._meaning,
+            lower=np.array([node.box.lower for node in nodes]).reshape(shape),
+            upper=np.array([node.box.upper for node in nodes]).reshape(shape),
+            bounds=np.array([node.bound for node in nodes], dtype=np.float64),
+            depths=np.array([node.depth for node in nodes], dtype=np.intp),
+            nodes=self._saved.nodes + tree.nodes,
+        )

@@ -1,0 +1,215 @@
+"""One solve from presolve to result, and whatever stops it on the way."""
+
+import math
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+
+from glmp_core.arrays import Ints
+from glmp_core.clock import OutOfTime
+from glmp_core.heuristics.incumbents import Incumbents
+from glmp_core.heuristics.rays import Unbounded
+from glmp_core.lp.solver import LPContext
+from glmp_core.modeling.model import Model
+from glmp_core.presolve.pipeline import Infeasible, presolve
+from glmp_core.presolve.problem import Problem
+from glmp_core.relaxations.auto import Auto
+from glmp_core.relaxations.base import Box, BuildContext
+from glmp_core.result import Progress, Result, Status
+from glmp_core.runtime.diagnosis import why_unresolved
+from glmp_core.runtime.options import Options
+from glmp_core.runtime.parallel.plan import Alone, Plan, run_until
+from glmp_core.runtime.saving import Saving
+from glmp_core.runtime.signals import StoppableClock, signals_held, sigterm_postponed
+from glmp_core.runtime.stages import Searching, SettingUp, Stage
+from glmp_core.runtime.start import try_start
+from glmp_core.search.node import Node
+from glmp_core.search.tree import Tree
+from glmp_core.tightening.missing_bounds import with_derived_bounds
+from glmp_core.tightening.pruning import Pruner
+
+MESSAGES = {
+    Status.OPTIMAL: "the bound proves the best point optimal within the gap",
+    Status.INFEASIBLE: "no point meets all the constraints",
+    Status.TIME_LIMIT: "stopped at the time limit",
+    Status.NODE_LIMIT: "stopped at the node limit",
+    Status.INTERRUPTED: "stopped on request",
+}
+LONGEST_SILENCE = 0.25  # seconds between progress reports
+
+
+class Run:
+    def __init__(
+        self,
+        model: Model,
+        options: Options,
+        on_progress: Callable[[Progress], object] | None,
+        plan: Plan,
+        checkpoint: str | None,
+    ) -> None:
+        self._model, self._options, self._on_progress = model, options, on_progress
+        self._plan, self._checkpoint = plan, checkpoint
+        self._clock = StoppableClock(options.time_limit)
+        self._lps = LPContext(options.backend, self._clock)
+        self._sign = -1.0 if model.maximizing else 1.0
+        self._stage, self._saving = Stage(), Saving()
+        self._start_note = ""
+        self._next_report, self._reported_best = 0.0, math.inf
+
+    def finish(self, start: list[float] | None) -> Result:
+        with nullcontext() if self._checkpoint is None else sigterm_postponed():
+            try:
+                status, message = self._outcome(start)
+            finally:
+                self._wind_down()
+        return self._result(status, message)
+
+    def _outcome(self, start: list[float] | None) -> tuple[Status, str]:
+        message = ""
+        try:
+            with self._clock.listening():
+                status = self._search(start)
+        except Infeasible as proof:
+            status, message = Status.INFEASIBLE, str(proof)
+        except Unbounded as proof:
+            status = Status.UNBOUNDED
+            message = f"the objective improves without end along a checked ray that moves {proof}"
+        except OutOfTime:
+            status = Status.TIME_LIMIT
+        except KeyboardInterrupt:
+            status = Status.INTERRUPTED
+        if status is Status.INFEASIBLE:
+            self._saving.drop_point()  # it met the rows only within the tolerance
+        if status is Status.UNRESOLVED and isinstance(self._stage, Searching):
+            message = why_unresolved(self._stage.tree, self._lps)
+        return status, message or MESSAGES[status]
+
+    def _wind_down(self) -> None:
+        """End the workers and save, also after an error. A further Ctrl-C asks for no more."""
+        if isinstance(stage := self._stage, Searching):
+            with suppress(KeyboardInterrupt), signals_held():
+                stage.searcher.close()
+                self._saving.save(stage.tree, [])
+
+    def _search(self, start: list[float] | None) -> Status:
+        if self._checkpoint is not None:
+            # Imported here, as is the coordinator below, so that a plain solve does not pay.
+            from glmp_core.runtime.checkpoint.checkpointer import Checkpointer
+
+            tolerance = self._options.feasibility_tol
+            self._saving = Checkpointer(self._checkpoint, self._model, tolerance)
+        stage = self._stage = self._set_up(start)
+        tree, pruner = stage.tree, stage.pruner
+        is_paused, stop = run_until(tree, lambda: self._stop_reason(stage), self._are_workers_due)
+        if is_paused:
+            from glmp_core.runtime.parallel.coordinator import Coordinator
+
+            coordinator = Coordinator(tree, self._model, self._plan, self._options.node_limit)
+            stage.searcher = coordinator
+            stop = coordinator.run(lambda: self._stop_reason(stage))
+        if stop:
+            return stop
+        if pruner.point is None:
+            return Status.INFEASIBLE
+        with suppress(OutOfTime):  # the proof stands
+            tree.incumbents.polish()
+        gap = pruner.tolerances.gap_at(pruner.best)
+        is_closed = pruner.best - pruner.floor <= gap
+        return Status.OPTIMAL if is_closed else Status.UNRESOLVED
+
+    def _set_up(self, start: list[float] | None) -> Searching:
+        """The tree with its first open nodes: the root, or those of the checkpoint."""
+        options, lps = self._options, self._lps
+        presolved = presolve(self._model, self._clock, reduce=not options.is_plain)
+        pruner = Pruner(presolved.problem, options.tolerances, options.is_plain)
+        self._stage = SettingUp(presolved, pruner)
+        incumbents = Incumbents(presolved, pruner, lps, options.is_plain)
+        if start is not None:
+            self._start_note = try_start(start, presolved, incumbents, options.feasibility_tol)
+        context = BuildContext(lps, 0.01 * min(options.feasibility_tol, max(options.gap_abs, 1e-9)))
+
+        def obbt(problem: Problem, variables: Ints) -> Box | None:
+            # Whatever relaxation the search will use, the one that sees convex rows serves here.
+            relaxation = Auto().build(problem, context)
+            bounder = Tree(relaxation, options.rules, incumbents, pruner, lps).bounder
+            root = bounder.bounded(Node(relaxation.directions.root, -math.inf))
+            return bounder.ranges(root, variables) if root else None
+
+        problem: Problem | None = presolved.problem
+        if not options.is_plain and options.node_limit > 0:
+            problem = with_derived_bounds(presolved.problem, lps, obbt)
+        relaxation = options.relaxation.build(problem or presolved.problem, context)
+        tree = Tree(relaxation, options.rules, incumbents, pruner, lps)
+        # The saved point comes in only now: it would change the derived bounds, and with them
+        # the directions that the saved boxes need.
+        saved = self._saving.resume(tree, presolved, problem)
+        if problem is None:
+            tree.nodes = 1  # deriving the bounds closed the root
+        else:
+            root = Node(relaxation.directions.root, -math.inf)
+            tree.frontier.add([root] if saved is None else saved)
+        return Searching(presolved, tree, Alone(tree))
+
+    def _are_workers_due(self) -> bool:
+        return self._plan.is_due(self._clock)
+
+    def _stop_reason(self, stage: Searching) -> Status | None:
+        if self._saving.is_due():
+            self._saving.save(stage.tree, stage.nodes_out)
+        if self._on_progress and self._is_report_due() and self._on_progress(self._progress()):
+            return Status.INTERRUPTED
+        return Status.NODE_LIMIT if stage.tree.nodes >= self._options.node_limit else None
+
+    def _is_report_due(self) -> bool:
+        """At each better point, and densely at first, so that a short solve has a curve."""
+        now = self._clock.elapsed
+        if now < self._next_report and self._best == self._reported_best:
+            return False
+        self._next_report = now + min(now / 10, LONGEST_SILENCE)
+        return True
+
+    @property
+    def _best(self) -> float:
+        return min(self._stage.best, self._saving.held_objective)
+
+    def _bound(self, status: Status | None) -> float:
+        if status in (Status.OPTIMAL, Status.INFEASIBLE):
+            return min(self._stage.floor, self._best)
+        if status is Status.UNBOUNDED:
+            return -math.inf
+        return min(max(self._stage.bound, self._saving.bound), self._best)
+
+    def _progress(self, status: Status | None = None) -> Progress:
+        best, (nodes, open_nodes, _) = self._best, self._stage.counts()
+        improved, self._reported_best = best < self._reported_best, best
+        return Progress(
+            seconds=self._clock.elapsed,
+            nodes=nodes,
+            open_nodes=open_nodes,
+            objective=self._sign * best + 0.0 if best < math.inf else None,
+            bound=self._sign * self._bound(status) + 0.0,
+            improved=improved,
+            method=self._stage.method,
+        )
+
+    def _result(self, status: Status, message: str) -> Result:
+        last, stage = self._progress(status), self._stage
+        if self._on_progress and status is not Status.INTERRUPTED:
+            self._on_progress(last)
+        is_held = self._saving.held_objective < stage.best
+        point = self._saving.held_point if is_held else stage.point
+        values = {} if point is None else dict(zip(self._model.names, point, strict=True))
+        notes = [self._saving.note, stage.searcher.note if isinstance(stage, Searching) else ""]
+        return Result(
+            status=status,
+            objective=last.objective,
+            bound=last.bound,
+            values=values,
+            message="; ".join(filter(None, [message, self._start_note, *notes])),
+            method=last.method,
+            nodes=last.nodes,
+            iterations=stage.counts()[2] + min(last.nodes, 1),
+            lp_solves=self._lps.solves,
+            pivots=self._lps.pivots,
+            seconds=last.seconds,
+            model=self._model,
+        )

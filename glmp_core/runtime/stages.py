@@ -1,0 +1,83 @@
+"""How far a solve has come. It can be stopped in any stage, and then reports what that knows."""
+
+import math
+
+from glmp_core.presolve.pipeline import Presolved
+from glmp_core.runtime.parallel.plan import Searcher
+from glmp_core.search.node import Node
+from glmp_core.search.tree import Tree
+from glmp_core.tightening.pruning import Pruner
+
+
+class Stage:
+    """Presolve, where nothing is known yet. Values are those of a minimisation."""
+
+    @property
+    def method(self) -> str:
+        return "presolve"
+
+    @property
+    def best(self) -> float:
+        return math.inf
+
+    @property
+    def point(self) -> list[float] | None:
+        """The incumbent, in the model's variables."""
+        return None
+
+    @property
+    def floor(self) -> float:
+        """The least bound of all that has been pruned."""
+        return math.inf
+
+    @property
+    def bound(self) -> float:
+        return -math.inf
+
+    def counts(self) -> tuple[int, int, int]:
+        """Solved nodes, open nodes and splits."""
+        return 0, 0, 0
+
+
+class SettingUp(Stage):
+    """Between presolve and the root: points can be found, but there is no bound."""
+
+    def __init__(self, presolved: Presolved, pruner: Pruner) -> None:
+        self.presolved, self.pruner = presolved, pruner
+
+    @property
+    def best(self) -> float:
+        return self.pruner.best
+
+    @property
+    def point(self) -> list[float] | None:
+        x = self.pruner.point
+        return None if x is None else list((self.presolved.to_model(x) + 0.0).tolist())
+
+    @property
+    def floor(self) -> float:
+        return self.pruner.floor
+
+
+class Searching(SettingUp):
+    """The tree stands. `searcher` works on it, here or through workers."""
+
+    def __init__(self, presolved: Presolved, tree: Tree, searcher: Searcher) -> None:
+        super().__init__(presolved, tree.pruner)
+        self.tree, self.searcher = tree, searcher
+
+    @property
+    def method(self) -> str:
+        return self.tree.relaxation.description
+
+    @property
+    def bound(self) -> float:
+        return self.searcher.bound
+
+    @property
+    def nodes_out(self) -> list[Node]:
+        return self.searcher.nodes_out
+
+    def counts(self) -> tuple[int, int, int]:
+        tree = self.tree
+        return tree.nodes, len(tree.frontier) + len(self.nodes_out), tree.splits

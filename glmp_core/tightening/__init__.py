@@ -1,0 +1,1 @@
+"""Smaller boxes: reduced-cost fixing, earlier duals, OBBT, and bounds that the user left out."""

@@ -1,8 +1,0 @@
-import pytest
-
-from bridge.apis import APIS
-
-
-@pytest.fixture(params=APIS)
-def api(request):
-    return request.param()
