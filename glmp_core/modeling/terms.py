@@ -7,7 +7,10 @@ from fractions import Fraction
 from operator import mul
 from typing import NamedTuple
 
+import numpy as np
+
 from glmp_core.errors import ModelError
+from glmp_core.modeling.curves import RECIPROCAL, Abs, Curve, Extremum, Function, Power
 
 MAX_DEGREE = 100
 
@@ -20,49 +23,71 @@ class Product(NamedTuple):
     right: "Terms"
 
 
+class Call(NamedTuple):
+    """coefficient * function(arguments). A curve has one argument."""
+
+    coefficient: float
+    function: Function
+    arguments: tuple["Terms", ...]
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class Terms:
-    """constant + sum of c x[i] + sum of c x[i] x[j] with i <= j + sum of products.
+    """constant + sum of c x[i] + sum of c x[i] x[j] with i <= j + sum of products and calls.
 
     Variables are indices into their model. Nobody changes the mappings after construction.
+    A ratio u / d is the product of u and a call of RECIPROCAL on d.
+
+    A coefficient is within 2 ε of what was typed. Where a sum has lost more than that, `errors`
+    bounds the loss, under the key (), (i,) or (i, j), also if the coefficient came out as zero.
     """
 
     constant: float = 0.0
     linear: Mapping[int, float] = field(default_factory=dict)
     quadratic: Mapping[tuple[int, int], float] = field(default_factory=dict)
     products: Sequence[Product] = ()
-    degree: int = field(init=False)
+    calls: Sequence[Call] = ()
+    errors: Mapping[tuple[int, ...], float] = field(default_factory=dict)
+    degree: int = field(init=False)  # a call counts as 2, so that above 1 means nonlinear
+    is_polynomial: bool = field(init=False)
 
     def __post_init__(self) -> None:
-        degree = 2 if self.quadratic else 1 if self.linear else 0
+        degree = 2 if self.quadratic or self.calls else 1 if self.linear else 0
+        is_polynomial = not self.calls
         for _, left, right in self.products:
+            is_polynomial = is_polynomial and left.is_polynomial and right.is_polynomial
             degree = max(degree, left.degree + right.degree)
         if degree > MAX_DEGREE:
             raise ModelError(f"a product of degree {degree} is over the limit of {MAX_DEGREE}")
         if not all(map(math.isfinite, self._coefficients())):
             raise ModelError("a coefficient is NaN, infinite or too large for a float")
         object.__setattr__(self, "degree", degree)
+        object.__setattr__(self, "is_polynomial", is_polynomial)
 
     def _coefficients(self) -> list[float]:
-        weights = [product.coefficient for product in self.products]
+        weights = [term.coefficient for term in (*self.products, *self.calls)]
         return [self.constant, *self.linear.values(), *self.quadratic.values(), *weights]
 
+    @property
+    def inner(self) -> list["Terms"]:
+        """The factors and arguments directly below these terms."""
+        factors = [factor for product in self.products for factor in (product.left, product.right)]
+        return factors + [argument for call in self.calls for argument in call.arguments]
+
     def walk(self) -> Iterator["Terms"]:
-        """Every distinct factor below these terms, innermost first, and then the terms."""
-        seen: set[int] = set()
-
-        def visit(terms: Terms) -> Iterator[Terms]:
-            seen.add(id(terms))
-            for product in terms.products:
-                for factor in (product.left, product.right):
-                    if id(factor) not in seen:
-                        yield from visit(factor)
-            yield terms
-
-        return visit(self)
+        """Every distinct factor and argument below these terms, innermost first, and the terms."""
+        seen, stack = {id(self)}, [(self, iter(self.inner))]
+        while stack:
+            part = next((part for part in stack[-1][1] if id(part) not in seen), None)
+            if part is None:
+                yield stack.pop()[0]
+            else:
+                seen.add(id(part))
+                stack.append((part, iter(part.inner)))
 
     def value(self, point: Sequence[float]) -> float:
-        if self.quadratic or self.products:
+        """NaN where a function is undefined."""
+        if self.degree > 1:
             return self.value_and_magnitude(point)[0]
         return sum(
             map(mul, self.linear.values(), map(point.__getitem__, self.linear)), self.constant
@@ -80,17 +105,24 @@ class Terms:
                 (u, u_size), (v, v_size) = known[id(left)], known[id(right)]
                 value += coefficient * u * v
                 magnitude += abs(coefficient) * (abs(u) * v_size + abs(v) * u_size)
+            for coefficient, function, arguments in terms.calls:
+                result, size = _called(function, [known[id(part)] for part in arguments])
+                value += coefficient * result
+                magnitude += abs(coefficient) * size
             known[id(terms)] = value, magnitude
         return known[id(self)]
 
     def exact_value(self, point: Sequence[float]) -> Fraction:
-        """The value at a finite point, with no rounding at all."""
+        """The value where it is finite, with no rounding but that of irrational curves."""
         known: dict[int, Fraction] = {}
         for terms in self.walk():
             parts = [Fraction(c) * Fraction(point[i]) for i, c in terms.linear.items()]
             for (i, j), c in terms.quadratic.items():
                 parts.append(Fraction(c) * Fraction(point[i]) * Fraction(point[j]))
             parts += [Fraction(c) * known[id(u)] * known[id(v)] for c, u, v in terms.products]
+            for c, function, arguments in terms.calls:
+                values = [known[id(part)] for part in arguments]
+                parts.append(Fraction(c) * _called_exactly(function, values))
             known[id(terms)] = sum(parts, Fraction(terms.constant))
         return known[id(self)]
 
@@ -101,6 +133,7 @@ def weighted_sum(parts: Iterable[tuple[float, Terms]]) -> Terms:
     linear: dict[int, float] = {}
     quadratic: dict[tuple[int, int], float] = {}
     products: dict[tuple[Terms, Terms], float] = {}
+    calls: dict[tuple[Function, tuple[Terms, ...]], float] = {}
     for weight, terms in parts:
         constant += weight * terms.constant
         for index, value in terms.linear.items():
@@ -109,11 +142,14 @@ def weighted_sum(parts: Iterable[tuple[float, Terms]]) -> Terms:
             quadratic[pair] = quadratic.get(pair, 0.0) + weight * value
         for value, left, right in terms.products:
             products[left, right] = products.get((left, right), 0.0) + weight * value
+        for value, function, arguments in terms.calls:
+            calls[function, arguments] = calls.get((function, arguments), 0.0) + weight * value
     return Terms(
         constant,
         {index: value for index, value in linear.items() if value},
         {pair: value for pair, value in quadratic.items() if value},
         tuple(Product(value, *factors) for factors, value in products.items() if value),
+        tuple(Call(value, *call) for call, value in calls.items() if value),
     )
 
 
@@ -143,6 +179,49 @@ def power(base: Terms, exponent: int) -> Terms:
         if bit == "1":
             result = multiply(result, base)
     return result
+
+
+def apply(function: Function, *arguments: Terms) -> Terms:
+    """function(arguments), which is worked out at once if they are constants."""
+    if any(argument.degree for argument in arguments):
+        return Terms(calls=(Call(1.0, function, arguments),))
+    value, _ = _called(function, [(argument.constant, 0.0) for argument in arguments])
+    if not math.isfinite(value):
+        text = function.spelt(", ".join(f"{argument.constant:g}" for argument in arguments))
+        raise ModelError(f"{text} is {'undefined' if math.isnan(value) else 'too large'}")
+    return Terms(value)
+
+
+def divide(numerator: Terms, denominator: Terms) -> Terms:
+    return multiply(numerator, apply(RECIPROCAL, denominator))
+
+
+def _called(function: Function, arguments: list[tuple[float, float]]) -> tuple[float, float]:
+    """The value and its magnitude, from those of the arguments."""
+    if isinstance(function, Extremum):
+        if any(math.isnan(value) for value, _ in arguments):
+            return math.nan, math.nan
+        return max(arguments) if function.is_maximum else min(arguments)
+    ((y, size),) = arguments
+    value = function.at(y)
+    with np.errstate(all="ignore"):
+        spread = float(np.abs(function.slope(np.array(y, dtype=np.float64)))) * size
+    return value, abs(value) + (spread if math.isfinite(spread) else 0.0)
+
+
+def _called_exactly(function: Function, arguments: list[Fraction]) -> Fraction:
+    if not isinstance(function, Curve):
+        return max(arguments) if function.is_maximum else min(arguments)
+    (y,) = arguments
+    if isinstance(function, Abs):
+        return abs(y)
+    is_whole_power = isinstance(function, Power) and function.exponent in range(-100, 101)
+    if isinstance(function, Power) and is_whole_power and y:
+        return y ** int(function.exponent)
+    value = function.at(float(y))
+    if not math.isfinite(value):
+        raise ModelError(f"{function.spelt(f'{float(y):g}')} is undefined")
+    return Fraction(value)
 
 
 def _is_one_variable(terms: Terms) -> bool:
