@@ -1,7 +1,7 @@
 """What a solve reports, while it runs and when it ends. All values are in the user's sense."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -67,6 +67,7 @@ class Result:
     pivots: int
     seconds: float
     model: Model = field(compare=False)
+    warnings: Sequence[str] = ()  # from reading the model and from solving it
 
     @property
     def gap(self) -> float:
@@ -107,6 +108,7 @@ class Result:
             "seconds": self.seconds,
             "method": self.method,
             "message": self.message,
+            "warnings": list(self.warnings),
         }
 
     def __repr__(self) -> str:

@@ -44,6 +44,7 @@ Vector.between(lower, upper)
 Constraint: name lower upper
 Result: status objective bound gap values message method nodes iterations lp_solves pivots seconds
     model
+Result: warnings
 Result.value(expression)
 Result.to_dict()
 Progress: seconds nodes open_nodes objective bound gap improved method
@@ -160,7 +161,7 @@ TALLY = "count mean_iterations mean_seconds"
 JSON_KEYS = {
     "solve model.glmp": {
         "": """status objective bound gap values nodes iterations lp_solves pivots seconds method
-            message""",
+            message warnings""",
     },
     "check model.glmp point.sol": {
         "": "feasible objective feasibility_tol violations missing",

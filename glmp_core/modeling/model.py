@@ -37,6 +37,7 @@ class Model:
         self._constraints: list[Constraint] = []
         self._objective = Terms()
         self._maximizing = False
+        self.warnings: list[str] = []  # what a reader found doubtful; every result repeats them
 
     @property
     def variables(self) -> Sequence[Variable]:

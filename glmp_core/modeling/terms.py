@@ -65,7 +65,7 @@ class Terms:
         object.__setattr__(self, "is_polynomial", is_polynomial)
 
     def _coefficients(self) -> list[float]:
-        weights = [term.coefficient for term in (*self.products, *self.calls)]
+        weights = [term[0] for term in (*self.products, *self.calls)]
         return [self.constant, *self.linear.values(), *self.quadratic.values(), *weights]
 
     @property

@@ -212,4 +212,5 @@ class Run:
             pivots=self._lps.pivots,
             seconds=last.seconds,
             model=self._model,
+            warnings=list(self._model.warnings),
         )
