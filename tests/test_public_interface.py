@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import math
 import re
 from importlib import import_module
 from pathlib import Path
@@ -44,7 +45,6 @@ Vector.between(lower, upper)
 Constraint: name lower upper
 Result: status objective bound gap values message method nodes iterations lp_solves pivots seconds
     model
-Result: warnings
 Result.value(expression)
 Result.to_dict()
 Progress: seconds nodes open_nodes objective bound gap improved method
@@ -161,7 +161,7 @@ TALLY = "count mean_iterations mean_seconds"
 JSON_KEYS = {
     "solve model.glmp": {
         "": """status objective bound gap values nodes iterations lp_solves pivots seconds method
-            message warnings""",
+            message""",
     },
     "check model.glmp point.sol": {
         "": "feasible objective feasibility_tol violations missing",
@@ -185,34 +185,115 @@ JSON_KEYS = {
 }
 
 
+# What has been added since the first release, in the same notation and under the same checks.
+ADDED_PYTHON = {
+    "glmp_core": """
+Result: warnings
+""",
+}
+ADDED_PLUGINS = {}
+ADDED_FLAGS = {}
+ADDED_JSON_KEYS = {
+    "solve model.glmp": {"": "warnings"},
+    "check model.glmp point.sol": {"": "warnings"},
+}
+
+
+def entries(*tables):
+    return [entry for table in tables for entry in table.items()]
+
+
 def signature_of(function):
     parameters = inspect.signature(function).parameters.values()
     bare = [p.replace(annotation=p.empty) for p in parameters if p.name != "self"]
-    return str(inspect.Signature(bare))
+    return inspect.Signature(bare)
 
 
-def as_it_is(module, line):
-    """The line that the code would have in place of the listed one."""
+def signature_from(text):
+    return inspect.signature(eval(f"lambda {text[1:-1]}: None", {"inf": math.inf}))
+
+
+def takes_every_call(now, listed):
+    """Whether each call that fits the listed signature fits the present one, and means the same."""
+    for place, old in enumerate(listed.parameters.values()):
+        new = now.parameters.get(old.name)
+        if new is None or (old.default is not old.empty and repr(new.default) != repr(old.default)):
+            return False
+        if old.kind is old.KEYWORD_ONLY:
+            is_in_place = new.kind in (new.KEYWORD_ONLY, new.POSITIONAL_OR_KEYWORD)
+        else:
+            is_placed = old.kind is old.VAR_KEYWORD or list(now.parameters).index(old.name) == place
+            is_in_place = new.kind is old.kind and is_placed
+        if not is_in_place:
+            return False
+    return all(
+        new.default is not new.empty or new.kind in (new.VAR_POSITIONAL, new.VAR_KEYWORD)
+        for new in now.parameters.values()
+        if new.name not in listed.parameters
+    )
+
+
+def what_broke(module, line):
+    """How the code falls short of the line, or nothing."""
     path, mark, listed = re.fullmatch(r"([\w.]+)(\(|: | = | < )(.*)", line).groups()
+    if path.split(".")[0] not in module.__all__:
+        return "not exported"
     thing = module
     for name in path.split("."):
         thing = getattr(thing, name)
     if mark == "(":
-        return path + signature_of(thing)
+        now = signature_of(thing)
+        return "" if takes_every_call(now, signature_from(mark + listed)) else f"now {now}"
     if mark == " = ":
-        return path + mark + " ".join(member.value for member in thing)
-    if mark == " < ":
-        return path + mark + " ".join(base.__name__ for base in thing.__bases__)
-    members = {*dir(thing), *inspect.get_annotations(thing)}
-    return path + mark + " ".join(name for name in listed.split() if name in members)
+        present = {member.value for member in thing}
+    elif mark == " < ":
+        present = {base.__name__ for base in thing.__mro__}
+    else:
+        present = {*dir(thing), *inspect.get_annotations(thing)}
+    return " ".join(f"lacks {name}" for name in listed.split() if name not in present)
 
 
-@pytest.mark.parametrize("name", PYTHON)
-def test_python_names_and_signatures(name):
-    module, lines = import_module(name), PYTHON[name].replace("\n    ", " ").strip().splitlines()
-    assert set(module.__all__) == {re.match(r"\w+", line)[0] for line in lines}
-    changed = [f"{line} is now {now}" for line in lines if (now := as_it_is(module, line)) != line]
-    assert not changed, "\n".join(changed)
+@pytest.mark.parametrize(
+    ("now", "is_kept"),
+    [
+        ("(a, b=1, *, c=None, **rest)", True),
+        ("(a, b=1, d=2, *, e=3, c=None, **rest)", True),
+        ("(a=0, b=1, c=None, **rest)", True),
+        ("(a, *, c=None, **rest)", False),
+        ("(a, d=2, b=1, *, c=None, **rest)", False),
+        ("(a, *, b=1, c=None, **rest)", False),
+        ("(a, /, b=1, *, c=None, **rest)", False),
+        ("(z, b=1, *, c=None, **rest)", False),
+        ("(a, b, *, c=None, **rest)", False),
+        ("(a, b=2, *, c=None, **rest)", False),
+        ("(a, b=1, *, c=None, d, **rest)", False),
+        ("(a, b=1, *, c=None)", False),
+    ],
+)
+def test_signature_may_grow_but_not_change(now, is_kept):
+    listed = signature_from("(a, b=1, *, c=None, **rest)")
+    assert takes_every_call(signature_from(now), listed) == is_kept
+
+
+@pytest.mark.parametrize(
+    "line", ["Run()", "Model: absent", "Status = absent", "FileError < OSError"]
+)
+def test_what_the_code_lacks_is_found(line):
+    assert what_broke(import_module("glmp_core"), line)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), entries(PYTHON, ADDED_PYTHON), ids=[*PYTHON, *ADDED_PYTHON]
+)
+def test_python_names_and_signatures(name, text):
+    module, lines = import_module(name), text.replace("\n    ", " ").strip().splitlines()
+    broken = [f"{line}: {fault}" for line in lines if (fault := what_broke(module, line))]
+    assert not broken, "\n".join(broken)
+
+
+def test_glmp_offers_all_that_the_core_does():
+    short, core = import_module("glmp"), import_module("glmp_core")
+    assert all(getattr(short, name) is getattr(core, name) for name in core.__all__)
 
 
 def test_relaxation_must_define_only_two_methods():
@@ -221,40 +302,48 @@ def test_relaxation_must_define_only_two_methods():
 
 def test_entry_point_groups_and_built_in_names():
     found = {group: set(plugin_names(kind)) for kind, (group, _) in KINDS.items()}
-    assert found.keys() == PLUGINS.keys()
-    for group, names in PLUGINS.items():
+    for group, names in entries(PLUGINS, ADDED_PLUGINS):
         assert found[group] >= set(names.split())
 
 
-def test_commands_and_flags():
-    def spellings(parameter):
-        return parameter.opts if parameter.param_type_name == "option" else [parameter.metavar]
+def spellings(parameter):
+    return parameter.opts if parameter.param_type_name == "option" else [parameter.metavar]
 
+
+def test_commands_and_flags():
     program = get_command(app)
-    assert [parameter.opts for parameter in program.params] == [["--version"]]
-    assert {
-        name: {word for parameter in command.params for word in spellings(parameter)}
-        for name, command in program.commands.items()
-    } == {name: set(words.split()) for name, words in FLAGS.items()}
+    assert "--version" in [word for parameter in program.params for word in parameter.opts]
+    for name, words in entries(FLAGS, ADDED_FLAGS):
+        parameters = program.commands[name].params
+        assert {word for each in parameters for word in spellings(each)} >= set(words.split())
+        arguments = [each.metavar for each in parameters if each.param_type_name == "argument"]
+        listed = [word for word in words.split() if not word.startswith("-")]
+        assert arguments[: len(listed)] == listed
+        first = (ADDED_FLAGS | FLAGS)[name].split()
+        assert all(spellings(each)[0] in first for each in parameters if each.required)
 
 
 def test_manual_names_every_flag():
     manual = (Path(__file__).parents[1] / "docs" / "cli.md").read_text(encoding="utf-8")
-    assert set(" ".join(FLAGS.values()).split()) <= set(re.findall(r"[\w-]+", manual))
+    commands = get_command(app).commands.values()
+    flags = {word for command in commands for each in command.params for word in spellings(each)}
+    assert flags - set(re.findall(r"[\w-]+", manual)) == set()
 
 
 def test_exit_codes():
     assert sorted(ExitCode) == [0, 1, 2, 3, 4, 130]
 
 
-@pytest.mark.parametrize("command", JSON_KEYS)
-def test_json_keys(command, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("command", "objects"), entries(JSON_KEYS, ADDED_JSON_KEYS), ids=[*JSON_KEYS, *ADDED_JSON_KEYS]
+)
+def test_json_keys(command, objects, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("model.glmp").write_text("minimize x*y\nsubject to\n 1 <= x, y <= 2\n")
     Path("point.sol").write_text("x 3\n")
     printed = CliRunner().invoke(app, [*command.split(), "--json"]).stdout
-    for path, keys in JSON_KEYS[command].items():
+    for path, keys in objects.items():
         data = json.loads(printed)
         for key in path.split():
             data = data[key][0] if isinstance(data[key], list) else data[key]
-        assert set(data) == set(keys.split()), path
+        assert set(data) >= set(keys.split()), path
