@@ -123,4 +123,5 @@ class Result:
             f"objective {objective}, bound {self.bound:.10g}, gap {self.gap:.2g}\n"
             f"{effort}, {self.seconds:.3g} s"
         )
-        return "\n  ".join([head, *values])
+        warnings = (f"\nwarning: {warning}" for warning in shortened(self.warnings, str))
+        return "\n  ".join([head, *values]) + "".join(warnings)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from glmp_cli.exits import ExitCode
 from glmp_cli.numerals import duration, gap, number
-from glmp_cli.terminal import Span, out
+from glmp_cli.terminal import Span, out, warn
 from glmp_core import Result
 from glmp_core.modeling.printing import counted
 
@@ -17,6 +17,12 @@ STYLES = {ExitCode.OK: "bold green", ExitCode.NO_OPTIMUM: "bold red"}
 
 def print_field(label: str, *spans: Span) -> None:
     out.line(f"{label:<11}", *spans)
+
+
+def warn_of_solve(result: Result) -> None:
+    """The model's own warnings were shown when it was read."""
+    shown = set(result.model.warnings)
+    warn(warning for warning in result.warnings if warning not in shown)
 
 
 def print_result(result: Result, *, every_value: bool = False) -> None:

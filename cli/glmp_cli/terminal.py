@@ -5,6 +5,7 @@ import json
 import os
 import stat
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import IO, TYPE_CHECKING, Literal, TextIO, cast
 
@@ -120,3 +121,9 @@ def _styled(span: Span) -> tuple[str, str]:
 
 
 out, err = Stream("stdout"), Stream("stderr")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """No flag silences a warning."""
+    for warning in warnings:
+        err.line(("Warning:", "bold yellow"), f" {warning}")

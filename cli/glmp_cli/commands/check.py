@@ -32,12 +32,12 @@ def check(
       glmp check model.glmp best.sol
     """
     from glmp_cli.points import read_point
-    from glmp_core import read
+    from glmp_cli.reading import read_model
     from glmp_core.modeling.feasibility import violations
     from glmp_core.runtime.options import Options
 
     tolerance = Options.resolve(feasibility_tol=feasibility_tol).feasibility_tol
-    model = read(model_file)
+    model = read_model(model_file)
     values = read_point(model, solution)
     point = [values.get(name, 0.0) for name in model.names]
     missing = [name for name in model.names if name not in values]
@@ -51,6 +51,7 @@ def check(
                 "feasibility_tol": tolerance,
                 "violations": listed,
                 "missing": missing,
+                "warnings": list(model.warnings),
             }
         )
     else:

@@ -20,8 +20,9 @@ def convert(
       glmp convert model.glmp model.mps.gz
     """
     from glmp_cli.destinations import check_distinct
-    from glmp_core import read, write
+    from glmp_cli.reading import read_model
+    from glmp_core import write
 
     check_distinct({"IN": source, "OUT": target})  # the comments and the layout would be lost
-    write(read(source), target)
+    write(read_model(source), target)
     return ExitCode.OK

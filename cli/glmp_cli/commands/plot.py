@@ -39,9 +39,10 @@ def plot(
       glmp plot model.glmp -o search.png
     """
     from glmp_cli.destinations import check_distinct, check_writable
+    from glmp_cli.reading import read_model
     from glmp_cli.solving import search_options, shown_progress
-    from glmp_cli.summary import print_result
-    from glmp_core import FileError, GlmpError, read
+    from glmp_cli.summary import print_result, warn_of_solve
+    from glmp_core import FileError, GlmpError
     from glmp_core.formats.files import write_atomically
     from glmp_core.runtime.trace import traced
 
@@ -59,10 +60,11 @@ def plot(
     options = search_options(context.params)
     check_writable(output)
     check_distinct({"the model": file, "--output": output})
-    model = read(file)
+    model = read_model(file)
     with shown_progress(file, model, options, quiet) as on_progress:
         trace = traced(model, most_boxes=most_regions(model), on_progress=on_progress, **options)
     try:
+        warn_of_solve(trace.result)
         print_result(trace.result)
     finally:
         data = picture(trace, os.path.basename(file), format)

@@ -54,12 +54,13 @@ def solve(
       glmp solve model.glmp --time-limit 60 --output best.sol
     """
     import glmp_core
+    from glmp_cli.reading import read_model
     from glmp_cli.solving import search_options, shown_progress
 
     options = search_options(context.params)
     if output is not None or checkpoint is not None:
         _check_destinations(file, start, checkpoint, output)
-    model = glmp_core.read(file)
+    model = read_model(file)
     if start is not None:
         from glmp_cli.points import read_point
 
@@ -95,7 +96,7 @@ def _check_destinations(
 
 def _deliver(result: "Result", output: str | None, as_json: bool) -> None:
     """Save first, since printing can block. What cannot be saved is printed in full."""
-    from glmp_cli.summary import print_result
+    from glmp_cli.summary import print_result, warn_of_solve
 
     is_unsaved = output is not None
     try:
@@ -104,6 +105,7 @@ def _deliver(result: "Result", output: str | None, as_json: bool) -> None:
                 _save(result, output)
             is_unsaved = False
     finally:
+        warn_of_solve(result)
         if as_json:
             out.json(result.to_dict())
         else:
