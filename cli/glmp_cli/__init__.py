@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from collections.abc import Callable
 
 __all__ = ["main"]
@@ -14,6 +15,10 @@ def main() -> None:
         from glmp_cli import interrupts
 
         interrupts.install()
+        if _is_ampl_call(arguments := sys.argv[1:]):
+            from glmp_cli.ampl import run
+
+            raise SystemExit(run(arguments))
         _loaded_program()(prog_name="glmp")
     except KeyboardInterrupt:
         from glmp_cli.exits import ExitCode
@@ -21,6 +26,11 @@ def main() -> None:
         raise SystemExit(ExitCode.INTERRUPTED) from None
     finally:
         gc.freeze()  # collecting at exit takes longer than a small solve, and saves nothing
+
+
+def _is_ampl_call(arguments: list[str]) -> bool:
+    """AMPL's protocol has a grammar of its own, in which no command comes first."""
+    return "-AMPL" in arguments or arguments in (["-v"], ["-="])
 
 
 def _loaded_program() -> Callable[..., object]:
