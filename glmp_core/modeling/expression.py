@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
 from glmp_core.errors import ModelError
+from glmp_core.modeling.curves import Abs, Exp, Extremum, Function, Log, Power
 from glmp_core.modeling.printing import format_row, format_terms
-from glmp_core.modeling.terms import Terms, multiply, power, weighted_sum
+from glmp_core.modeling.terms import Terms, apply, multiply, raised, reciprocal, weighted_sum
 
 if TYPE_CHECKING:
     from glmp_core.modeling.model import Model
@@ -29,7 +32,6 @@ class Expression:
     """A sum of products of a model's variables. Build it with + - * / and **."""
 
     __slots__ = ("_addends", "_terms", "model")
-    __array_ufunc__ = None  # numpy then leaves `array * expression` to us
 
     def __init__(self, model: Model | None, terms: Terms) -> None:
         self.model = model
@@ -124,18 +126,29 @@ class Expression:
             return _repeated(self, other) / other
         if not isinstance(other, Expression) and not is_number(other):
             return NotImplemented
-        return self * _reciprocal(as_expression(other))
+        divisor = as_expression(other)
+        inverse = reciprocal(divisor.terms)
+        return self * (Expression(divisor.model, inverse) if inverse.degree else inverse.constant)
 
     def __rtruediv__(self, other: object) -> Any:
-        return Expression(self.model, Terms(_reciprocal(self))) * other
+        return Expression(self.model, reciprocal(self.terms)) * other
 
-    def __pow__(self, exponent: object) -> Expression:
-        if not is_number(exponent) or _finite(exponent) < 0 or not _finite(exponent).is_integer():
-            raise ModelError(f"a power must be a whole number from 0 up, not {exponent!r}")
-        return Expression(self.model, power(self.terms, int(_finite(exponent))))
+    def __pow__(self, exponent: object) -> Any:
+        if _is_array(exponent):
+            return _repeated(self, exponent) ** exponent
+        if not isinstance(exponent, Expression) and not is_number(exponent):
+            return NotImplemented
+        exponent = as_expression(exponent)
+        return Expression(_common_model(self, exponent), raised(self.terms, exponent.terms))
 
-    def __rpow__(self, base: object) -> NoReturn:
-        raise ModelError("an exponent must be a number, not an expression")
+    def __rpow__(self, base: object) -> Any:
+        return (_as_vector(base) if _is_array(base) else as_expression(base)) ** self
+
+    def __abs__(self) -> Expression:
+        return called(Abs(), self)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        return by_ufunc(ufunc, method, inputs, options)
 
     def between(self, lower: float, upper: float) -> Relation:
         """The ranged constraint lower <= self <= upper."""
@@ -223,6 +236,57 @@ class Relation:
         return format_row(repr(self.expression), self.lower, self.upper)
 
 
+def called(function: Function, *arguments: object) -> Expression:
+    """function(arguments), for numbers and scalar expressions."""
+    parts = [as_expression(argument) for argument in arguments]
+    model = Expression.weighted_sum([(1.0, part) for part in parts]).model
+    return Expression(model, apply(function, *(part.terms for part in parts)))
+
+
+UFUNCS: dict[Any, Callable[..., Any]] = {
+    np.add: operator.add,
+    np.subtract: operator.sub,
+    np.multiply: operator.mul,
+    np.divide: operator.truediv,
+    np.power: operator.pow,
+    np.negative: operator.neg,
+    np.absolute: operator.abs,
+    np.less_equal: operator.le,
+    np.greater_equal: operator.ge,
+    np.equal: operator.eq,
+    np.less: operator.lt,
+    np.greater: operator.gt,
+    np.not_equal: operator.ne,
+    np.square: lambda entry: entry**2,
+    np.log: partial(called, Log()),
+    np.exp: partial(called, Exp()),
+    np.sqrt: partial(called, Power(0.5)),
+    np.maximum: partial(called, Extremum(is_maximum=True)),
+    np.minimum: partial(called, Extremum(is_maximum=False)),
+}
+
+
+def by_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[str, Any]) -> Any:
+    if ufunc is np.matmul:
+        return inputs[1].__rmatmul__(inputs[0])
+    if ufunc not in UFUNCS or method != "__call__" or options:
+        return NotImplemented
+    return entrywise(UFUNCS[ufunc], *inputs)
+
+
+def entrywise(operation: Callable[..., Any], *operands: Any) -> Any:
+    from glmp_core.modeling.vector import Relations, Vector
+
+    arrays = [item for item in operands if isinstance(item, Vector) or _is_array(item)]
+    if not arrays:
+        return operation(*(float(item) if is_number(item) else item for item in operands))
+    like = next((item for item in arrays if isinstance(item, Vector)), None)
+    like = Vector(arrays[0]) if like is None else like
+    results = list(map(operation, *map(like._paired, operands)))
+    is_comparison = operation in (operator.le, operator.ge, operator.eq)
+    return Relations(results) if is_comparison else Vector(results)
+
+
 def is_number(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim == 0 and value.dtype.kind in "biuf"
@@ -255,14 +319,6 @@ def _finite(value: object) -> float:
     if math.isinf(number):
         raise ModelError("a coefficient cannot be infinite")
     return number
-
-
-def _reciprocal(divisor: Expression) -> float:
-    if divisor.terms.degree > 0:
-        raise ModelError("division is by constants only; multiply both sides by the divisor")
-    if divisor.terms.constant == 0:
-        raise ModelError("division by zero")
-    return 1.0 / divisor.terms.constant
 
 
 def _common_model(first: Expression, second: Expression) -> Model | None:

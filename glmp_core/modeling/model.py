@@ -194,6 +194,15 @@ class Model:
             + (f" ({nonlinear:,} with products)" if nonlinear else "")
         )
 
+    def __getstate__(self) -> tuple[list[Terms], dict[str, Any]]:
+        """Inner terms come first, so that pickling and copying need no deep recursion."""
+        functions = [self._objective, *(row.terms for row in self._constraints)]
+        nested = [part for terms in functions if terms.degree > 1 for part in terms.walk()]
+        return nested, self.__dict__
+
+    def __setstate__(self, state: tuple[list[Terms], dict[str, Any]]) -> None:
+        self.__dict__.update(state[1])
+
     def __repr__(self) -> str:
         return f"<Model: {self.summary()}>"
 

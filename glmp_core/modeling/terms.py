@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from glmp_core.errors import ModelError
-from glmp_core.modeling.curves import RECIPROCAL, Abs, Curve, Extremum, Function, Power
+from glmp_core.modeling.curves import RECIPROCAL, Abs, Curve, Exp, Extremum, Function, Power
 
-MAX_DEGREE = 100
+MAX_DEGREE = 100  # of a whole power that is stored as a product; a higher one is a curve
+MAX_FACTORS = 1000
 
 
 class Product(NamedTuple):
@@ -50,19 +51,24 @@ class Terms:
     errors: Mapping[tuple[int, ...], float] = field(default_factory=dict)
     degree: int = field(init=False)  # a call counts as 2, so that above 1 means nonlinear
     is_polynomial: bool = field(init=False)
+    factor_count: int = field(init=False)  # of the longest product, with sums multiplied out
 
     def __post_init__(self) -> None:
         degree = 2 if self.quadratic or self.calls else 1 if self.linear else 0
-        is_polynomial = not self.calls
+        is_polynomial, factor_count = not self.calls, 1
         for _, left, right in self.products:
             is_polynomial = is_polynomial and left.is_polynomial and right.is_polynomial
             degree = max(degree, left.degree + right.degree)
-        if degree > MAX_DEGREE:
-            raise ModelError(f"a product of degree {degree} is over the limit of {MAX_DEGREE}")
+            factor_count = max(factor_count, left.factor_count + right.factor_count)
+        if factor_count > MAX_FACTORS:
+            raise ModelError(
+                f"a product of {factor_count} factors is over the limit of {MAX_FACTORS}"
+            )
         if not all(map(math.isfinite, self._coefficients())):
             raise ModelError("a coefficient is NaN, infinite or too large for a float")
         object.__setattr__(self, "degree", degree)
         object.__setattr__(self, "is_polynomial", is_polynomial)
+        object.__setattr__(self, "factor_count", factor_count)
 
     def _coefficients(self) -> list[float]:
         weights = [term[0] for term in (*self.products, *self.calls)]
@@ -165,20 +171,32 @@ def multiply(left: Terms, right: Terms) -> Terms:
     return Terms(products=(Product(1.0, left, right),))
 
 
-def power(base: Terms, exponent: int) -> Terms:
-    """base ** exponent by repeated squaring, so that an even power is known to be a square."""
-    if base.degree * exponent > MAX_DEGREE:
-        raise ModelError(
-            f"a power of degree {base.degree * exponent} is over the limit of {MAX_DEGREE}"
-        )
+def power(base: Terms, exponent: float) -> Terms:
+    """base ** exponent. A whole one is by repeated squaring, so that a square is known as one."""
     if exponent == 0:
         return Terms(1.0)
+    if exponent % 1 or exponent < 0 or (exponent > 1 and base.degree * exponent > MAX_DEGREE):
+        return apply(Power(float(exponent)), base)
     result = base
-    for bit in f"{exponent:b}"[1:]:
+    for bit in f"{int(exponent):b}"[1:]:
         result = multiply(result, result)
         if bit == "1":
             result = multiply(result, base)
     return result
+
+
+def raised(base: Terms, exponent: Terms) -> Terms:
+    """base ** exponent, where at least one of them is a constant."""
+    if exponent.degree == 0:
+        return power(base, exponent.constant)
+    if base.degree > 0:
+        raise ModelError(
+            "a power needs a constant base or a constant exponent; "
+            "for a positive base b, write exp(e * log(b))"
+        )
+    if base.constant <= 0:
+        raise ModelError(f"the base of a variable exponent must be positive, not {base.constant:g}")
+    return Terms(1.0) if base.constant == 1 else apply(Exp(base.constant), exponent)
 
 
 def apply(function: Function, *arguments: Terms) -> Terms:
@@ -192,8 +210,16 @@ def apply(function: Function, *arguments: Terms) -> Terms:
     return Terms(value)
 
 
+def reciprocal(terms: Terms) -> Terms:
+    if terms.degree > 0:
+        return apply(RECIPROCAL, terms)
+    if terms.constant == 0:
+        raise ModelError("division by zero")
+    return Terms(1.0 / terms.constant)
+
+
 def divide(numerator: Terms, denominator: Terms) -> Terms:
-    return multiply(numerator, apply(RECIPROCAL, denominator))
+    return multiply(numerator, reciprocal(denominator))
 
 
 def _called(function: Function, arguments: list[tuple[float, float]]) -> tuple[float, float]:

@@ -19,6 +19,7 @@ from glmp_core.modeling.expression import (
     Relation,
     Variable,
     as_expression,
+    by_ufunc,
     is_number,
 )
 from glmp_core.modeling.printing import shortened
@@ -34,8 +35,6 @@ class Relations(tuple[Relation, ...]):
 
 class Vector:
     """A one-dimensional array of expressions. Operators act entry by entry, and `@` sums."""
-
-    __array_ufunc__ = None
 
     def __init__(self, entries: Iterable[Expression | float]) -> None:
         self._entries = [as_expression(entry) for entry in entries]
@@ -76,6 +75,9 @@ class Vector:
         opaque = np.empty((), dtype=object)
         opaque[()] = self
         return opaque
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        return by_ufunc(ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
         if function is np.sum and len(args) == 1 and not kwargs:
@@ -136,6 +138,12 @@ class Vector:
 
     def __pow__(self, exponent: object) -> Vector:
         return self._apply(operator.pow, exponent)
+
+    def __rpow__(self, base: object) -> Vector:
+        return self._apply(lambda entry, item: item**entry, base)
+
+    def __abs__(self) -> Vector:
+        return Vector(map(abs, self))
 
     def __neg__(self) -> Vector:
         return self * -1.0

@@ -1,5 +1,7 @@
+import copy
 import math
 import operator
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -8,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glmp_core import Model, ModelError
-from glmp_core.modeling.terms import MAX_DEGREE
+from glmp_core.modeling.terms import MAX_DEGREE, MAX_FACTORS
 
 POINT = [2.0, -3.0, 0.5]
 
@@ -94,12 +96,23 @@ def test_adding_in_place_leaves_the_old_expression_alone(xyz):
     assert (repr(old), repr(total)) == ("x + 1", "x + y + 1")
 
 
-def test_degree_limit(xyz):
-    x, y, _ = xyz
-    assert (x**MAX_DEGREE).terms.degree == MAX_DEGREE
-    for too_high in (lambda: x ** (MAX_DEGREE + 1), lambda: x**MAX_DEGREE * y, lambda: x**10**18):
-        with pytest.raises(ModelError, match=f"limit of {MAX_DEGREE}"):
-            too_high()
+def test_a_high_whole_power_is_a_curve(xyz):
+    x, _, _ = xyz
+    assert (x**MAX_DEGREE).terms.is_polynomial
+    (call,) = (x ** (MAX_DEGREE + 1)).terms.calls
+    assert call.function.exponent == MAX_DEGREE + 1
+
+
+@pytest.mark.parametrize("product", [math.prod, np.prod])
+def test_a_long_product_needs_no_recursion(product):
+    model = Model()
+    x = model.add_variables(MAX_FACTORS)
+    model.minimize(product(x + 1))
+    for twin in (model, copy.deepcopy(model), pickle.loads(pickle.dumps(model))):
+        assert twin.objective.terms.value([1] * MAX_FACTORS) == 2.0**MAX_FACTORS
+    assert repr(model.objective).endswith("* (x11 + 1) ... 988 more")
+    with pytest.raises(ModelError, match=f"limit of {MAX_FACTORS}"):
+        model.objective * x[0]
 
 
 @pytest.mark.parametrize(
@@ -114,12 +127,10 @@ def test_degree_limit(xyz):
         (lambda x: (x * 1e200 * 1e200).terms, "too large"),
         (lambda x: x >= math.inf, "infinite value"),
         (lambda x: x / 0, "division by zero"),
-        (lambda x: x / (x + 1), "constants only"),
-        (lambda x: 1 / x, "constants only"),
-        (lambda x: x**0.5, "whole number"),
-        (lambda x: x**-1, "whole number"),
-        (lambda x: x**x, "whole number"),
-        (lambda x: 2**x, "exponent"),
+        (lambda x: 1 / (x - x), "division by zero"),
+        (lambda x: x**x, r"write exp\(e \* log\(b\)\)"),
+        (lambda x: (-2) ** x, "must be positive"),
+        (lambda x: x**math.nan, "NaN"),
         (lambda x: x < 1, "use <=, >= or =="),
         (lambda x: x > 1, "use <=, >= or =="),
         (lambda x: x != 1, "use <=, >= or =="),
