@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from glmp_core.modeling.expression import Expression, Relation
 from glmp_core.modeling.model import Constraint, Model
-from glmp_core.modeling.terms import Product, Terms
+from glmp_core.modeling.terms import Call, Product, Terms
 
 MINIMIZE_WORDS = {"min", "minimize", "minimise", "minimum"}
 MAXIMIZE_WORDS = {"max", "maximize", "maximise", "maximum"}
@@ -50,13 +50,14 @@ class Draft:
 class Sum:
     """Terms that are being added up, one at a time."""
 
-    __slots__ = ("constant", "linear", "products", "quadratic")
+    __slots__ = ("calls", "constant", "linear", "products", "quadratic")
 
     def __init__(self) -> None:
         self.constant = 0.0
         self.linear: dict[int, float] = {}
         self.quadratic: dict[tuple[int, int], float] = {}
         self.products: list[Product] = []
+        self.calls: list[Call] = []
 
     def add_linear(self, index: int, value: float) -> None:
         self.linear[index] = self.linear.get(index, 0.0) + value
@@ -72,6 +73,7 @@ class Sum:
         for (i, j), value in terms.quadratic.items():
             self.add_quadratic(i, j, weight * value)
         self.products += [Product(weight * c, left, right) for c, left, right in terms.products]
+        self.calls += [Call(weight * c, function, parts) for c, function, parts in terms.calls]
 
     def terms(self) -> Terms:
         linear, quadratic = self.linear, self.quadratic
@@ -80,7 +82,8 @@ class Sum:
         if not all(quadratic.values()):
             quadratic = {pair: value for pair, value in quadratic.items() if value}
         products = tuple(product for product in self.products if product.coefficient)
-        return Terms(self.constant, linear, quadratic, products)
+        calls = tuple(call for call in self.calls if call.coefficient)
+        return Terms(self.constant, linear, quadratic, products, calls)
 
 
 def sides(comparison: str, value: float) -> tuple[float, float]:
@@ -89,7 +92,7 @@ def sides(comparison: str, value: float) -> tuple[float, float]:
 
 
 def size(terms: Terms) -> int:
-    return len(terms.linear) + len(terms.quadratic) + len(terms.products)
+    return len(terms.linear) + len(terms.quadratic) + len(terms.products) + len(terms.calls)
 
 
 def variable_of(terms: Terms) -> int | None:

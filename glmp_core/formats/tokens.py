@@ -64,6 +64,11 @@ class Tokens:
         self.position += 1
         return self.words[self.position - 1]
 
+    def put_back(self, word: str) -> None:
+        """Step back, and find this word in place of the last token: a part of it."""
+        self.position -= 1
+        self.words[self.position] = word
+
     def accept(self, word: str) -> bool:
         """Step over the next token if it is this word."""
         found = self.words[self.position] == word

@@ -1,9 +1,17 @@
 """The arithmetic of the .glmp format. Factors stay as they were written."""
 
-import math
+from dataclasses import replace
 
-from glmp_core.errors import FileError
+from glmp_core.errors import FileError, ModelError
 from glmp_core.formats.draft import Column, Draft, Sum, size
+from glmp_core.formats.glmp.functions import (
+    EXTREMA,
+    FUNCTIONS,
+    OTHER_FUNCTIONS,
+    called,
+    has_doubtful_comma,
+    raised,
+)
 from glmp_core.formats.glmp.syntax import NO_FACTORS, RESERVED, heading_length, is_plain_name
 from glmp_core.formats.numerals import INFINITIES, shown
 from glmp_core.formats.quoting import unquoted
@@ -16,17 +24,13 @@ from glmp_core.formats.tokens import (
     Tokens,
     is_numeral,
 )
-from glmp_core.modeling.terms import Terms, multiply, power
+from glmp_core.modeling.curves import RECIPROCAL
+from glmp_core.modeling.terms import Terms, apply, multiply
 
 MAX_DEPTH = 200
+CALL_DEPTH = 2  # a function's parentheses take more of Python's stack than plain ones
 MAX_COPIED_TERMS = 5_000_000
 
-# Juxtaposition would read `log(x)` as a product with a new variable.
-FUNCTIONS = {
-    *("abs", "sqrt", "sqr", "pow", "power", "exp", "log", "log2", "log10", "ln", "sum", "prod"),
-    *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
-    *("floor", "ceil", "round", "sign", "norm", "mod"),
-}
 ENDS_OF_TERM = {*SIGNS, ")", ",", ":", "<", ">", "!=", "≠", LINE_BREAK, END, *COMPARISONS}
 _DIGITS = str.maketrans(SUPERSCRIPTS, "0123456789")
 
@@ -42,6 +46,8 @@ class ExpressionReader:
         self._defined: set[Terms] = set()
         self._copied_terms = 0
         self._depth = 0
+        self._list_depth = -1  # the depth at which a comma between digits separates arguments
+        self._after_comma = ""  # the rest of such a token, while its comma is the next one
 
     def expression(self) -> Terms:
         tokens = self._tokens
@@ -92,7 +98,7 @@ class ExpressionReader:
         value = self.expression()
         if name in self._meanings:
             raise tokens.error(f"{shown(name)} is in use; `let` needs a new name", start)
-        meaning = Terms(value.constant, value.linear, value.quadratic, value.products)
+        meaning = replace(value)  # a copy, which tells the name from what it was set to
         self._meanings[name] = meaning
         self._defined.add(meaning)
 
@@ -109,8 +115,7 @@ class ExpressionReader:
             start = tokens.position
             factor = self._raised(self._operand())
             if isinstance(factor, Terms):
-                if divides:
-                    raise tokens.error("division is by constants only", start)
+                factor = apply(RECIPROCAL, factor) if divides else factor
                 product = factor if product is None else multiply(product, factor)
             elif not divides:
                 coefficient *= factor
@@ -154,25 +159,59 @@ class ExpressionReader:
         tokens = self._tokens
         word = tokens.peek()
         if is_numeral(word):
-            return tokens.take_number()
-        if word != "(":
-            terms = self._named(word)
-        else:
-            opening = tokens.position
-            self._depth += 1
-            if self._depth > MAX_DEPTH:
-                raise tokens.error(f"parentheses are nested deeper than the limit of {MAX_DEPTH}")
-            tokens.take()
+            return self._number(word)
+        if word == "(":
+            opening = self._open(1)
             terms = self.expression()
-            if not tokens.accept(")"):
-                raise self._unclosed(opening)
-            self._depth -= 1
+            self._close(opening, 1)
+        elif tokens.peek(1) == "(" and word.lower() in FUNCTIONS:
+            terms = self._call()
+        else:
+            terms = self._named(word)
         return terms if terms.degree else terms.constant
 
-    def _unclosed(self, opening: int) -> FileError:
+    def _number(self, word: str) -> float:
+        tokens = self._tokens
+        if "," not in word or self._depth != self._list_depth:
+            return tokens.take_number()
+        tokens.words[tokens.position], _, self._after_comma = word.partition(",")
+        number = tokens.take_number()
+        tokens.put_back(",")
+        return number
+
+    def _call(self) -> Terms:
+        tokens, start = self._tokens, self._tokens.position
+        name, outer_list = tokens.take().lower(), self._list_depth
+        opening = self._open(CALL_DEPTH)
+        if name in EXTREMA and not has_doubtful_comma(tokens, opening):
+            self._list_depth = self._depth
+        arguments = [self.expression()]
+        while tokens.accept(","):
+            if self._after_comma:
+                tokens.put_back(self._after_comma)
+                self._after_comma = ""
+            arguments.append(self.expression())
+        self._close(opening, CALL_DEPTH)
+        self._list_depth = outer_list
+        try:
+            return called(name, arguments)
+        except ModelError as error:
+            raise tokens.error(str(error), start) from None
+
+    def _open(self, depth: int) -> int:
+        self._depth += depth
+        if self._depth > MAX_DEPTH:
+            cause = f"parentheses are nested deeper than the limit of {MAX_DEPTH // depth}"
+            raise self._tokens.error(cause)
+        self._tokens.take()
+        return self._tokens.position - 1
+
+    def _close(self, opening: int, depth: int) -> None:
+        self._depth -= depth
         if self._tokens.peek() in (END, ":", *COMPARISONS):
-            return self._tokens.error("this '(' is never closed", opening)
-        return self._tokens.expected("')'")
+            raise self._tokens.error("this '(' is never closed", opening)
+        if not self._tokens.accept(")"):
+            raise self._tokens.expected("')'")
 
     def _raised(self, base: float | Terms) -> float | Terms:
         """The base, to the power that follows it, if any."""
@@ -182,24 +221,20 @@ class ExpressionReader:
         if word == "^":
             tokens.take()
             sign, exponent = self._sign(), self._operand()
-            if isinstance(exponent, Terms):
-                raise tokens.error("an exponent must be a constant", start)
-            exponent *= sign
+            if sign < 0:
+                exponent = (
+                    multiply(Terms(sign), exponent) if isinstance(exponent, Terms) else -exponent
+                )
         elif word and word[0] in SUPERSCRIPTS:
             exponent = float(tokens.take().translate(_DIGITS))
         else:
             return base
         if self._next_word() == "^":
             raise tokens.error("a power of a power needs parentheses")
-        if isinstance(base, Terms):
-            if exponent < 0 or not exponent.is_integer():
-                cause = f"a power must be a whole number from 0 up, not {exponent:g}"
-                raise tokens.error(cause, start)
-            return power(base, int(exponent)) if exponent else 1.0
         try:
-            return math.pow(base, exponent)
-        except (ValueError, OverflowError):
-            raise tokens.error("this power is not a finite real number", start) from None
+            return raised(base, exponent)
+        except ModelError as error:
+            raise tokens.error(str(error), start) from None
 
     def _named(self, word: str) -> Terms:
         tokens = self._tokens
@@ -223,7 +258,7 @@ class ExpressionReader:
 
     def _refuse_call(self, word: str) -> None:
         tokens = self._tokens
-        if word.lower() in FUNCTIONS:
+        if word.lower() in OTHER_FUNCTIONS:
             raise tokens.error(
                 f"functions such as {word}() are not supported; for a product, write {word} * (...)"
             )

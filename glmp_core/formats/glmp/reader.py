@@ -5,6 +5,7 @@ import math
 from glmp_core.errors import FileError, ModelError
 from glmp_core.formats.draft import Column, Draft, sides
 from glmp_core.formats.glmp.expressions import ExpressionReader
+from glmp_core.formats.glmp.functions import is_extremum_call
 from glmp_core.formats.glmp.syntax import KEYWORDS, LONE_HEADINGS, TOKEN, heading_length
 from glmp_core.formats.numerals import INFINITIES
 from glmp_core.formats.tokens import (
@@ -65,7 +66,7 @@ class _Reader:
         if self._accept_heading():
             return
         keyword = KEYWORDS.get(tokens.peek().lower())
-        if keyword is None:
+        if keyword is None or is_extremum_call(tokens):
             self._constraint()
         elif tokens.peek(1) in ("*", "/", "^", ",", *COMPARISONS):
             word = tokens.peek()

@@ -1,0 +1,82 @@
+"""The functions and powers of the .glmp format."""
+
+import math
+import re
+
+from glmp_core.errors import ModelError
+from glmp_core.formats.tokens import END, Tokens, is_numeral
+from glmp_core.modeling.curves import Abs, Exp, Extremum, Function, Log, Power
+from glmp_core.modeling.terms import Terms, apply, power, weighted_sum
+
+EXTREMA = {
+    **dict.fromkeys(["max", "maximum"], Extremum(is_maximum=True)),
+    **dict.fromkeys(["min", "minimum"], Extremum(is_maximum=False)),
+}
+LOG_BASES = {"log2": 2.0, "log10": 10.0}
+FUNCTIONS: dict[str, Function] = {
+    **dict.fromkeys(["log", "ln", *LOG_BASES], Log()),
+    "exp": Exp(),
+    "sqrt": Power(0.5),
+    "abs": Abs(),
+    **EXTREMA,
+}
+# Juxtaposition would read `sin(x)` as a product with a new variable.
+OTHER_FUNCTIONS = {
+    *("sqr", "pow", "power", "sum", "prod", "floor", "ceil", "round", "sign", "norm", "mod"),
+    *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
+}
+
+
+def called(name: str, arguments: list[Terms]) -> Terms:
+    if name in EXTREMA and len(arguments) < 2:
+        raise ModelError(f"{name}() takes two or more arguments, with commas between them")
+    if name not in EXTREMA and len(arguments) > 1:
+        raise ModelError(f"{name}() takes one argument")
+    result = apply(FUNCTIONS[name], *arguments)
+    if name in LOG_BASES:
+        return weighted_sum([(1 / math.log(LOG_BASES[name]), result)])
+    return result
+
+
+def raised(base: float | Terms, exponent: float | Terms) -> float | Terms:
+    if isinstance(exponent, Terms):
+        if isinstance(base, Terms):
+            raise ModelError(
+                "the base or the exponent must be a constant; "
+                "write e^x as exp(x), and x^y as exp(y * log(x))"
+            )
+        if not 0 < base < math.inf:
+            raise ModelError(f"the base of a variable exponent must be positive, not {base:g}")
+        return 1.0 if base == 1 else apply(Exp(base), exponent)
+    if not isinstance(base, Terms):
+        try:
+            return math.pow(base, exponent)
+        except (ValueError, OverflowError):
+            raise ModelError("this power is not a finite real number") from None
+    if exponent < 0 or not exponent.is_integer():
+        return apply(Power(exponent), base)
+    return power(base, int(exponent)) if exponent else 1.0
+
+
+def is_extremum_call(tokens: Tokens) -> bool:
+    """Whether `max (` or `min (` comes next with a list of arguments, which no objective has."""
+    if tokens.peek().lower() not in EXTREMA or tokens.peek(1) != "(":
+        return False
+    return bool(_separators(tokens, tokens.position + 1))
+
+
+def has_doubtful_comma(tokens: Tokens, opening: int) -> bool:
+    """`max(x-1,0)` has two arguments, but `max(x, 1,5)` may have a decimal comma."""
+    found = _separators(tokens, opening)
+    return "," in found or any(re.search(",0[0-9]", word) for word in found)
+
+
+def _separators(tokens: Tokens, opening: int) -> list[str]:
+    """The commas directly inside the parenthesis at `opening`: alone, or within `1,0`."""
+    words, found, depth, position = tokens.words, [], 1, opening + 1
+    while depth and (word := words[position]) != END:
+        depth += (word == "(") - (word == ")")
+        if depth == 1 and (word == "," or ("," in word and is_numeral(word))):
+            found.append(word)
+        position += 1
+    return found
