@@ -7,6 +7,7 @@ from glmp_core.formats.files import (
     FilePath,
     extension,
     path_text,
+    read_bytes,
     read_text,
     split_lines,
     write_text,
@@ -16,23 +17,25 @@ from glmp_core.result import Result
 
 __all__ = ["parse", "read", "read_solution", "write", "write_solution"]
 
-FORMAT_OF_EXTENSION = {"glmp": "glmp", "lp": "lp", "mps": "mps", "qps": "mps"}
+FORMAT_OF_EXTENSION = {"glmp": "glmp", "lp": "lp", "mps": "mps", "qps": "mps", "nl": "nl"}
 COMMENT_BESIDE_ARITHMETIC = {"glmp": "#", "lp": "\\"}
 
 
 def read(path: FilePath) -> Model:
-    """Read a .glmp, .lp or .mps file, gzipped or not."""
+    """Read a .glmp, .lp, .mps or .nl file, gzipped or not."""
     name = path_text(path)
     format = _format_of(name)
+    if format == "nl":  # which may be binary
+        return _read_model(read_bytes(name), format, name)
     return _parse(read_text(name, COMMENT_BESIDE_ARITHMETIC.get(format)), format, name)
 
 
 def parse(text: str, format: str = "glmp") -> Model:
-    """Read a model from text in memory. The format is "glmp", "lp" or "mps"."""
+    """Read a model from text in memory. The format is "glmp", "lp", "mps" or "nl"."""
     if not isinstance(text, str):
         raise FileError(f"the text to parse must be a string, not {type(text).__name__}")
     if str(format).lower() not in FORMAT_OF_EXTENSION:
-        raise FileError(f"unknown format {format!r}; use glmp, lp or mps")
+        raise FileError(f"unknown format {format!r}; use glmp, lp, mps or nl")
     return _parse(text, FORMAT_OF_EXTENSION[format.lower()], None)
 
 
@@ -41,6 +44,8 @@ def write(model: Model, path: FilePath) -> None:
     if not isinstance(model, Model):
         raise ModelError(f"`write` takes a Model and then a path, not {type(model).__name__}")
     name = path_text(path)
+    if _format_of(name) == "nl":
+        raise FileError(".nl files are read, not written; use .glmp, .lp or .mps", name)
     writer = import_module(f"{__name__}.{_format_of(name)}.writer")
     write_text(name, writer.write_model(model))
 
@@ -67,14 +72,16 @@ def write_solution(result: Result, path: FilePath) -> None:
 
 
 def _parse(text: str, format: str, path: str | None) -> Model:
-    reader = import_module(f"{__name__}.{format}.reader")
-    model: Model = reader.read_model(split_lines(text, path), path)
+    return _read_model(text.encode() if format == "nl" else split_lines(text, path), format, path)
+
+
+def _read_model(content: bytes | list[str], format: str, path: str | None) -> Model:
+    model: Model = import_module(f"{__name__}.{format}.reader").read_model(content, path)
     return model
 
 
 def _format_of(path: str) -> str:
     if extension(path) not in FORMAT_OF_EXTENSION:
-        raise FileError(
-            "a model file's name must end in .glmp, .lp or .mps (or that and .gz)", path
-        )
+        cause = "a model file's name must end in .glmp, .lp or .mps, or for reading in .nl"
+        raise FileError(f"{cause} (or that and .gz)", path)
     return FORMAT_OF_EXTENSION[extension(path)]

@@ -56,10 +56,19 @@ def read_text(path: str, comment: str | None = None) -> str:
 
     A format that holds arithmetic gives its comment mark, and has its signs checked up to there.
     """
+    return decode(read_bytes(path), path, comment)
+
+
+def read_bytes(path: str) -> bytes:
+    """A file's content, unpacked if it is gzipped."""
     data = _read_bytes(path)
     for magic, archive in OTHER_ARCHIVES.items():
         if data.startswith(magic):
             raise FileError(f"this is a {archive} archive; unpack it, or use gzip", path)
+    return data
+
+
+def decode(data: bytes, path: str | None, comment: str | None = None) -> str:
     if encoding := _wide_encoding(data):
         try:
             return data.decode(encoding)
@@ -72,7 +81,7 @@ def read_text(path: str, comment: str | None = None) -> str:
         return _from_code_page(data, path, comment)
 
 
-def _from_code_page(data: bytes, path: str, comment: str | None) -> str:
+def _from_code_page(data: bytes, path: str | None, comment: str | None) -> str:
     """Windows-1252. Each byte stays one character, so names that differ still do in any page."""
     table = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
     text = data.decode("latin-1").translate(table)

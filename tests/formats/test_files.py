@@ -123,7 +123,7 @@ def test_mangled_text_gives_a_model_or_our_error(sample, data):
         (lambda folder: read(folder / "model.txt"), "must end in .glmp, .lp or .mps"),
         (lambda folder: read(folder / "folder.lp"), "cannot read the file"),
         (lambda folder: read(None), "a string or a Path"),
-        (lambda folder: parse("min x", "nl"), "unknown format"),
+        (lambda folder: parse("min x", "gms"), "unknown format"),
         (lambda folder: write(workshop(), folder / "model.txt"), "must end in"),
         (lambda folder: write(workshop(), folder / "folder.lp"), "cannot write the file"),
         (lambda folder: write(workshop(), folder / "a" / "b.lp"), "folder does not exist"),

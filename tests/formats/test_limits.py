@@ -8,7 +8,7 @@ from formats.models import FORMATS
 from glmp_core import FileError, read, write
 from glmp_core.formats import files, parse
 from glmp_core.formats.glmp import expressions as glmp_expressions
-from glmp_core.modeling.terms import MAX_DEGREE
+from glmp_core.modeling.terms import MAX_FACTORS
 from modeling.memory import peak_bytes
 
 
@@ -33,11 +33,10 @@ def test_nesting_is_limited():
         nested(limit + 1)
 
 
-def test_degree_is_limited():
-    assert parse("min " + "(x + 1)" * MAX_DEGREE).objective.terms.value([1]) == 2.0**MAX_DEGREE
-    for objective in ("(x + 1)" * (MAX_DEGREE + 1), "x^1e300", "((x^9)^9)^9"):
-        with pytest.raises(FileError, match=f"over the limit of {MAX_DEGREE}"):
-            parse(f"min {objective}")
+def test_the_factors_of_a_product_are_limited():
+    assert parse("min " + "(x + 1)" * MAX_FACTORS).objective.terms.value([1]) == 2.0**MAX_FACTORS
+    with pytest.raises(FileError, match=f"over the limit of {MAX_FACTORS}"):
+        parse("min " + "(x + 1)" * (MAX_FACTORS + 1))
 
 
 def test_copies_of_let_names_are_limited(monkeypatch):

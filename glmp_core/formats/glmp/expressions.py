@@ -10,7 +10,7 @@ from glmp_core.formats.glmp.functions import (
     OTHER_FUNCTIONS,
     called,
     has_doubtful_comma,
-    raised,
+    power_of,
 )
 from glmp_core.formats.glmp.syntax import NO_FACTORS, RESERVED, heading_length, is_plain_name
 from glmp_core.formats.numerals import INFINITIES, shown
@@ -232,7 +232,7 @@ class ExpressionReader:
         if self._next_word() == "^":
             raise tokens.error("a power of a power needs parentheses")
         try:
-            return raised(base, exponent)
+            return power_of(base, exponent)
         except ModelError as error:
             raise tokens.error(str(error), start) from None
 

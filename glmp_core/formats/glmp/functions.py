@@ -6,7 +6,7 @@ import re
 from glmp_core.errors import ModelError
 from glmp_core.formats.tokens import END, Tokens, is_numeral
 from glmp_core.modeling.curves import Abs, Exp, Extremum, Function, Log, Power
-from glmp_core.modeling.terms import Terms, apply, power, weighted_sum
+from glmp_core.modeling.terms import Terms, apply, raised, weighted_sum
 
 EXTREMA = {
     **dict.fromkeys(["max", "maximum"], Extremum(is_maximum=True)),
@@ -38,24 +38,21 @@ def called(name: str, arguments: list[Terms]) -> Terms:
     return result
 
 
-def raised(base: float | Terms, exponent: float | Terms) -> float | Terms:
-    if isinstance(exponent, Terms):
-        if isinstance(base, Terms):
-            raise ModelError(
-                "the base or the exponent must be a constant; "
-                "write e^x as exp(x), and x^y as exp(y * log(x))"
-            )
-        if not 0 < base < math.inf:
-            raise ModelError(f"the base of a variable exponent must be positive, not {base:g}")
-        return 1.0 if base == 1 else apply(Exp(base), exponent)
-    if not isinstance(base, Terms):
-        try:
-            return math.pow(base, exponent)
-        except (ValueError, OverflowError):
-            raise ModelError("this power is not a finite real number") from None
-    if exponent < 0 or not exponent.is_integer():
-        return apply(Power(exponent), base)
-    return power(base, int(exponent)) if exponent else 1.0
+def power_of(base: float | Terms, exponent: float | Terms) -> float | Terms:
+    if isinstance(base, Terms) and isinstance(exponent, Terms):
+        raise ModelError(
+            "the base or the exponent must be a constant; "
+            "write e^x as exp(x), and x^y as exp(y * log(x))"
+        )
+    if isinstance(base, Terms) or isinstance(exponent, Terms):
+        result = raised(
+            *(Terms(part) if isinstance(part, float) else part for part in (base, exponent))
+        )
+        return result if result.degree else result.constant
+    try:
+        return math.pow(base, exponent)
+    except (ValueError, OverflowError):
+        raise ModelError("this power is not a finite real number") from None
 
 
 def is_extremum_call(tokens: Tokens) -> bool:
