@@ -1,0 +1,68 @@
+"""No false claim on seeded models whose answers are planted, enumerated or found by SCIP.
+
+`PYTHONPATH=tests python -m planted` runs 50,000 and saves those that fail.
+GLMP_CURVE_CASES=5000 compares that many models with curves here.
+"""
+
+import os
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+from glmp_core import Status, solve
+from planted.judge import false_claim
+from planted.trials import KINDS, drawn, trial
+from planted.typed import Column, Row, Typed
+
+CURVE_CASES = int(os.environ.get("GLMP_CURVE_CASES", "40"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "count", "share_proved"),
+    [
+        ("decimals", 300, 0.99),
+        ("squares", 80, 0.0),  # rounding may exceed the gap
+        ("whole", 24, 0.0),
+        ("long-sums", 16, 0.9),
+        ("integer-products", 24, 1.0),
+        ("curves", CURVE_CASES, 0.95),
+    ],
+)
+def test_no_claim_is_false(kind, count, share_proved):
+    if kind == "curves":
+        pytest.importorskip("pyscipopt")
+    trials = [trial(kind, seed) for seed in range(count)]
+    assert [str(done) for done in trials if done.fault] == []
+    doubts = [str(done) for done in trials if done.doubt]
+    assert count - len(doubts) >= share_proved * count, doubts
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_planted_point_is_feasible(kind):
+    for typed in (drawn(kind, seed) for seed in range(20)):
+        if point := typed.planted:
+            allowed = 1e-10 if typed.has_curves else 0
+            assert all(typed.miss(row, point) <= allowed for row in typed.rows)
+            assert all(lower <= point[name] <= upper for name, lower, upper, _ in typed.columns)
+
+
+@pytest.mark.parametrize(
+    ("lie", "complaint"),
+    [
+        ({"status": Status.INFEASIBLE, "objective": None}, "false infeasible"),
+        ({"status": Status.UNBOUNDED}, "false unbounded"),
+        ({"bound": 0.1 + 0.2}, "false bound"),
+        ({"bound": 0.2}, "false optimal"),
+        ({"objective": 0.3000001}, "the objective there"),
+        ({"values": {"a": 3.0, "b": 3.0}}, "it misses"),
+        ({"values": {"a": 3.5, "b": 2.0}}, "is off by"),
+    ],
+)
+def test_the_judge_notices_a_false_claim(lie, complaint):
+    columns = [Column(name, 1, 9, True) for name in "ab"]
+    point = {"a": Fraction(3), "b": Fraction(2)}
+    typed = Typed(columns, [Row("a * a - b * b", "==", "5")], "0.1 * a", False, point)
+    honest = replace(solve(typed.in_python()), bound=0.2999999)
+    assert false_claim(typed, honest) is None
+    assert complaint in false_claim(typed, replace(honest, **lie))
