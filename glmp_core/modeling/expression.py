@@ -16,6 +16,7 @@ from glmp_core.errors import ModelError
 from glmp_core.modeling.curves import Abs, Exp, Extremum, Function, Log, Power
 from glmp_core.modeling.printing import format_row, format_terms
 from glmp_core.modeling.terms import Terms, apply, multiply, raised, reciprocal, weighted_sum
+from glmp_core.modeling.terms.rounding import plus, times
 
 if TYPE_CHECKING:
     from glmp_core.modeling.model import Model
@@ -43,7 +44,7 @@ class Expression:
         """The sum is flattened only when needed, so `sum(...)` of n terms takes linear time."""
         if len(addends) == 1 == len(addends[0][1]._addends):  # a multiple of a multiple
             inner_weight, inner = addends[0][1]._addends[0]
-            addends = ((addends[0][0] * inner_weight, inner),)
+            addends = ((times(addends[0][0], inner_weight), inner),)
         total = Expression.__new__(Expression)
         total.model, total._terms, total._addends = None, None, addends
         for _, addend in addends:
@@ -70,21 +71,26 @@ class Expression:
     def _leaves(self) -> list[tuple[float, Terms]]:
         """The flat addends with their total weights, visiting a shared partial sum once."""
         children_first: list[Expression] = []
-        weights: dict[int, float] = {}
+        seen: set[int] = set()
         stack: list[tuple[Expression, bool]] = [(self, False)]
         while stack:
             node, is_expanded = stack.pop()
             if is_expanded:
                 children_first.append(node)
-            elif id(node) not in weights:
-                weights[id(node)] = 0.0
+            elif id(node) not in seen:
+                seen.add(id(node))
                 stack.append((node, True))
                 stack.extend((addend, False) for _, addend in reversed(node._pending))
-        weights[id(self)] = 1.0
+        weights = {id(self): 1.0}
         for node in reversed(children_first):
             for weight, addend in node._pending:
-                weights[id(addend)] += weight * weights[id(node)]
+                share, key = times(weights[id(node)], weight), id(addend)
+                weights[key] = plus(weights[key], share) if key in weights else share
         return [(weights[id(node)], node._terms) for node in children_first if node._terms]
+
+    def _scaled(self, weight: float) -> Expression:
+        is_one = weight == 1 and type(weight) is float
+        return self if is_one else Expression.weighted_sum(((weight, self),))
 
     def _plus(self, own: float, weight: float, other: object) -> Any:
         if _is_array(other):
@@ -114,7 +120,7 @@ class Expression:
         if isinstance(other, Expression):
             (a, left), (b, right) = self._unscaled(), other._unscaled()
             product = Expression(_common_model(self, other), multiply(left, right))
-            return product if a * b == 1 else product * (a * b)
+            return product._scaled(times(a, b))
         if is_number(other):
             return Expression.weighted_sum(((_finite(other), self),))
         return _repeated(self, other) * other if _is_array(other) else NotImplemented
@@ -128,7 +134,9 @@ class Expression:
             return NotImplemented
         divisor = as_expression(other)
         inverse = reciprocal(divisor.terms)
-        return self * (Expression(divisor.model, inverse) if inverse.degree else inverse.constant)
+        if inverse.degree:
+            return self * Expression(divisor.model, inverse)
+        return Expression.weighted_sum(((inverse.number, self),))
 
     def __rtruediv__(self, other: object) -> Any:
         return Expression(self.model, reciprocal(self.terms)) * other

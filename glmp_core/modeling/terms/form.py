@@ -1,7 +1,7 @@
 """The flat, factored form in which a model stores each of its functions."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from operator import mul
@@ -10,9 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from glmp_core.errors import ModelError
-from glmp_core.modeling.curves import RECIPROCAL, Abs, Curve, Exp, Extremum, Function, Power
+from glmp_core.modeling.curves import Abs, Curve, Extremum, Function, Power
+from glmp_core.modeling.terms.rounding import (
+    UNIT,
+    error_of,
+    rounded,
+)
 
-MAX_DEGREE = 100  # of a whole power that is stored as a product; a higher one is a curve
 MAX_FACTORS = 1000
 
 
@@ -39,8 +43,10 @@ class Terms:
     Variables are indices into their model. Nobody changes the mappings after construction.
     A ratio u / d is the product of u and a call of RECIPROCAL on d.
 
-    A coefficient is within 2 ε of what was typed. Where a sum has lost more than that, `errors`
-    bounds the loss, under the key (), (i,) or (i, j), also if the coefficient came out as zero.
+    A whole coefficient below 2^53 is exactly what was typed, and any other is within the share
+    `rounding` of it, which is at most 2 ε. Where folding has lost more than that, `errors` bounds
+    the loss, under the key (), (i,) or (i, j), also if the coefficient came out as zero.
+    `nested_errors` does the same for products and calls: its coefficients are the bounds.
     """
 
     constant: float = 0.0
@@ -49,6 +55,8 @@ class Terms:
     products: Sequence[Product] = ()
     calls: Sequence[Call] = ()
     errors: Mapping[tuple[int, ...], float] = field(default_factory=dict)
+    nested_errors: Sequence[Product | Call] = ()
+    rounding: float = UNIT
     degree: int = field(init=False)  # a call counts as 2, so that above 1 means nonlinear
     is_polynomial: bool = field(init=False)
     factor_count: int = field(init=False)  # of the longest product, with sums multiplied out
@@ -73,6 +81,13 @@ class Terms:
     def _coefficients(self) -> list[float]:
         weights = [term[0] for term in (*self.products, *self.calls)]
         return [self.constant, *self.linear.values(), *self.quadratic.values(), *weights]
+
+    @property
+    def number(self) -> float:
+        """The constant with its error, for the arithmetic of `rounding`."""
+        if not self.errors and self.rounding == UNIT:
+            return self.constant
+        return rounded(self.constant, self.errors.get((), error_of(self.constant, self.rounding)))
 
     @property
     def inner(self) -> list["Terms"]:
@@ -112,7 +127,7 @@ class Terms:
                 value += coefficient * u * v
                 magnitude += abs(coefficient) * (abs(u) * v_size + abs(v) * u_size)
             for coefficient, function, arguments in terms.calls:
-                result, size = _called(function, [known[id(part)] for part in arguments])
+                result, size = call_value(function, [known[id(part)] for part in arguments])
                 value += coefficient * result
                 magnitude += abs(coefficient) * size
             known[id(terms)] = value, magnitude
@@ -133,96 +148,7 @@ class Terms:
         return known[id(self)]
 
 
-def weighted_sum(parts: Iterable[tuple[float, Terms]]) -> Terms:
-    """The sum of weight * terms, with like terms merged and zeros dropped."""
-    constant = 0.0
-    linear: dict[int, float] = {}
-    quadratic: dict[tuple[int, int], float] = {}
-    products: dict[tuple[Terms, Terms], float] = {}
-    calls: dict[tuple[Function, tuple[Terms, ...]], float] = {}
-    for weight, terms in parts:
-        constant += weight * terms.constant
-        for index, value in terms.linear.items():
-            linear[index] = linear.get(index, 0.0) + weight * value
-        for pair, value in terms.quadratic.items():
-            quadratic[pair] = quadratic.get(pair, 0.0) + weight * value
-        for value, left, right in terms.products:
-            products[left, right] = products.get((left, right), 0.0) + weight * value
-        for value, function, arguments in terms.calls:
-            calls[function, arguments] = calls.get((function, arguments), 0.0) + weight * value
-    return Terms(
-        constant,
-        {index: value for index, value in linear.items() if value},
-        {pair: value for pair, value in quadratic.items() if value},
-        tuple(Product(value, *factors) for factors, value in products.items() if value),
-        tuple(Call(value, *call) for call, value in calls.items() if value),
-    )
-
-
-def multiply(left: Terms, right: Terms) -> Terms:
-    """left * right, never expanded."""
-    if left.degree == 0:
-        return weighted_sum([(left.constant, right)])
-    if right.degree == 0:
-        return weighted_sum([(right.constant, left)])
-    if _is_one_variable(left) and _is_one_variable(right):
-        ((i, a),), ((j, b),) = left.linear.items(), right.linear.items()
-        return Terms(quadratic={(min(i, j), max(i, j)): a * b})
-    return Terms(products=(Product(1.0, left, right),))
-
-
-def power(base: Terms, exponent: float) -> Terms:
-    """base ** exponent. A whole one is by repeated squaring, so that a square is known as one."""
-    if exponent == 0:
-        return Terms(1.0)
-    if exponent % 1 or exponent < 0 or (exponent > 1 and base.degree * exponent > MAX_DEGREE):
-        return apply(Power(float(exponent)), base)
-    result = base
-    for bit in f"{int(exponent):b}"[1:]:
-        result = multiply(result, result)
-        if bit == "1":
-            result = multiply(result, base)
-    return result
-
-
-def raised(base: Terms, exponent: Terms) -> Terms:
-    """base ** exponent, where at least one of them is a constant."""
-    if exponent.degree == 0:
-        return power(base, exponent.constant)
-    if base.degree > 0:
-        raise ModelError(
-            "a power needs a constant base or a constant exponent; "
-            "for a positive base b, write exp(e * log(b))"
-        )
-    if base.constant <= 0:
-        raise ModelError(f"the base of a variable exponent must be positive, not {base.constant:g}")
-    return Terms(1.0) if base.constant == 1 else apply(Exp(base.constant), exponent)
-
-
-def apply(function: Function, *arguments: Terms) -> Terms:
-    """function(arguments), which is worked out at once if they are constants."""
-    if any(argument.degree for argument in arguments):
-        return Terms(calls=(Call(1.0, function, arguments),))
-    value, _ = _called(function, [(argument.constant, 0.0) for argument in arguments])
-    if not math.isfinite(value):
-        text = function.spelt(", ".join(f"{argument.constant:g}" for argument in arguments))
-        raise ModelError(f"{text} is {'undefined' if math.isnan(value) else 'too large'}")
-    return Terms(value)
-
-
-def reciprocal(terms: Terms) -> Terms:
-    if terms.degree > 0:
-        return apply(RECIPROCAL, terms)
-    if terms.constant == 0:
-        raise ModelError("division by zero")
-    return Terms(1.0 / terms.constant)
-
-
-def divide(numerator: Terms, denominator: Terms) -> Terms:
-    return multiply(numerator, reciprocal(denominator))
-
-
-def _called(function: Function, arguments: list[tuple[float, float]]) -> tuple[float, float]:
+def call_value(function: Function, arguments: list[tuple[float, float]]) -> tuple[float, float]:
     """The value and its magnitude, from those of the arguments."""
     if isinstance(function, Extremum):
         if any(math.isnan(value) for value, _ in arguments):
@@ -250,5 +176,5 @@ def _called_exactly(function: Function, arguments: list[Fraction]) -> Fraction:
     return Fraction(value)
 
 
-def _is_one_variable(terms: Terms) -> bool:
+def is_one_variable(terms: Terms) -> bool:
     return terms.degree == 1 and len(terms.linear) == 1 and terms.constant == 0
