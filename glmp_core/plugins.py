@@ -14,7 +14,7 @@ KINDS = {
     "branching": ("glmp.branching", "choose"),
     "node_selection": ("glmp.node_selection", "key"),
 }
-_OWN_PACKAGES = ("glmp_core", "glmp_ortools", "glmp_simplex")
+_OWN_PACKAGES = ("glmp_core", "glmp_native", "glmp_ortools", "glmp_simplex")
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,8 @@ def load_plugin(kind: str, choice: object) -> Any:
         try:
             plugin = _registered(kind)[choice].load()()
         except (Exception, SystemExit) as error:
-            cause = f"{type(error).__name__}: {error}"
+            kind_of_error = "" if isinstance(error, PluginError) else f"{type(error).__name__}: "
+            cause = f"{kind_of_error}{error}"
             raise PluginError(f"the {noun} {choice!r} failed to load: {cause}") from error
     if isinstance(plugin, type):
         raise PluginError(f"pass an instance as the {noun}: {plugin.__name__}(), not the class")

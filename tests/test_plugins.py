@@ -18,7 +18,7 @@ from glmp_core.search.node_selection import BestBound
 EXAMPLE_PACKAGE = Path(__file__).parents[1] / "examples" / "highs_backend"
 EXAMPLE_1 = paper_examples()[0]
 BUILT_IN = {
-    "backend": {"glop", "pdlp", "simplex"},
+    "backend": {"auto", "native", "glop", "pdlp", "simplex"},
     "relaxation": {"auto", "spectral", "mccormick", "rlt", "two-phase"},
     "branching": {"auto", "largest-error", "longest-edge", "pseudocost"},
     "node_selection": {"auto", "best-bound", "depth-first"},

@@ -1,0 +1,36 @@
+"""The default backend: the compiled one where a dense basis pays, and else GLOP."""
+
+import math
+from functools import cached_property
+from typing import cast
+
+from glmp_core.lp import Feature, LinearProgram, LoadedLP, LPSolution, WarmBackend
+from glmp_core.plugins import load_plugin
+from glmp_native.backend import NativeBackend
+from glmp_native.extension import why_missing
+
+# The dense block has no more rows than the LP has rows or columns, so it stays below 32 MB.
+LARGEST_BLOCK = 1500
+
+
+class AutoBackend:
+    """`native` for LPs whose dense basis is small enough to pay, and else `glop`."""
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        return frozenset({Feature.WARM_START, Feature.DUAL_RAY})
+
+    def solve(self, lp: LinearProgram, *, time_limit: float = math.inf) -> LPSolution:
+        """The search asks for this when a loaded LP has failed, so GLOP is the second opinion."""
+        return self._glop.solve(lp, time_limit=time_limit)
+
+    def load(self, lp: LinearProgram) -> LoadedLP:
+        return (NativeBackend() if suits_native(lp.matrix.shape) else self._glop).load(lp)
+
+    @cached_property
+    def _glop(self) -> WarmBackend:
+        return cast(WarmBackend, load_plugin("backend", "glop"))
+
+
+def suits_native(shape: tuple[int, int]) -> bool:
+    return why_missing() is None and min(shape) <= LARGEST_BLOCK

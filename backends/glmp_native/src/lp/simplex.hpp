@@ -1,0 +1,112 @@
+// A bounded simplex: dual steps reach a feasible point, and primal steps mend what is left.
+//
+// Each phase may shift or perturb the numbers that it updates. They are then computed afresh from
+// the LP itself, and only such a check can end a solve as optimal.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+
+#include "lp/basis.hpp"
+
+namespace glmp {
+
+enum class Status : std::uint8_t { OPTIMAL, INFEASIBLE, UNBOUNDED, CUTOFF, LIMIT, FAILED };
+
+// Asked every few pivots. It may throw, and the simplex can still be used afterwards.
+using ShouldStop = std::function<bool()>;
+
+class Simplex {
+ public:
+  Simplex(const Pattern& pattern, const Kernels& kernels);
+
+  [[nodiscard]] const Pattern& pattern() const { return basis_.matrix().pattern; }
+  void set_entry(int entry, double value) { basis_.set_entry(entry, value); }
+  void set_column(int j, double cost, double lower, double upper) {
+    cost_[j] = cost, lower_[j] = lower, upper_[j] = upper;
+  }
+  void set_row(int i, double lower, double upper) {
+    lower_[first_row_ + i] = lower, upper_[first_row_ + i] = upper;
+  }
+
+  [[nodiscard]] const States& states() const { return states_; }
+  // Any states of the right length will do. Without this, a solve starts where the last ended.
+  void start_from(const States& states) { states_ = states; }
+  void start_afresh();
+
+  // May stop once the duals prove that the cost is at least `cutoff`.
+  Status solve(double cutoff, const ShouldStop& should_stop);
+
+  [[nodiscard]] const double* point() const { return values_.data(); }
+  // After INFEASIBLE, the ray.
+  [[nodiscard]] const double* duals() const { return reduced_.data() + first_row_; }
+  [[nodiscard]] const double* primal_ray() const { return column_.data(); }
+  [[nodiscard]] std::int64_t pivots() const { return pivots_; }
+  [[nodiscard]] int basis_size() const { return basis_.size(); }
+
+ private:
+  // No value: the phase is over, and its numbers need the check.
+  using Verdict = std::optional<Status>;
+
+  // simplex.cpp
+  void take_basis();
+  void refactor();
+  void put(int variable, State state);
+  [[nodiscard]] State resting_state(int variable, State wanted) const;
+  void compute_reduced_costs(Padded& reduced);
+  bool refine_reduced_costs();
+  double compute_values();
+  void refresh();
+  [[nodiscard]] double wrong_sign(int variable) const;
+  [[nodiscard]] int most_violated() const;
+  [[nodiscard]] bool is_pivot_sound(int entering, int leaving) const;
+  void exchange(int entering, int leaving, State rest);
+  Verdict check_limits(const ShouldStop& should_stop);
+  double random_share();
+
+  // dual.cpp
+  bool make_dual_feasible();
+  Verdict dual_phase(double cutoff, const ShouldStop& should_stop);
+  int choose_leaving();
+  int dual_ratio_test(double sign, double violation);
+  int harris_choice(int first);
+  void flip_passed_bounds();
+  Verdict without_entering(int leaving, double sign);
+  [[nodiscard]] double objective() const;
+  bool proves(double cutoff);
+  void perturb_reduced_costs();
+
+  // primal.cpp
+  Verdict primal_phase(const ShouldStop& should_stop);
+  [[nodiscard]] int choose_entering() const;
+  [[nodiscard]] double room(int variable, double rate) const;
+  int primal_ratio_test(int entering, double sign);
+  void update_devex(int entering, int leaving);
+  void perturb_values();
+
+  // A bound farther out than this would swamp the other values, so no variable is sent there.
+  static constexpr double FAR = 1e7;
+  static constexpr double LEAST_PIVOT = 1e-9;
+  static constexpr double PERTURBATION = 1e-7;
+  // This many steps in a row of no length may be a cycle, which a perturbation breaks.
+  static constexpr int MOST_STALLS = 12;
+
+  const Kernels& kernels_;
+  Basis basis_;
+  int first_row_, count_;
+  // Each array has an entry for every variable of the basis. Padding is fixed at zero.
+  Padded cost_, lower_, upper_;
+  Padded values_, reduced_;
+  States states_;
+  Padded moves_;    // 1 if the variable can rise from its bound, -1 if it can fall, and else 0
+  Padded weights_;  // of dual steepest edge; one that is too small is mended when it is chosen
+  Padded row_, column_, step_, ratios_, devex_;
+  Ints free_, passed_, ties_;
+  double tolerance_ = 0;
+  double objective_ = 0;  // as the dual phase updates it
+  std::int64_t pivots_ = 0, steps_left_ = 0;
+  std::uint32_t random_ = 1;
+};
+
+}  // namespace glmp

@@ -1,0 +1,178 @@
+// The build compiles this file once for each instruction set, which sets the width of a Pack.
+#include "vectors/kernels.hpp"
+
+namespace glmp {
+namespace {
+
+#ifdef __AVX512F__
+constexpr int WIDTH = 8;
+#elif defined(__AVX2__)
+constexpr int WIDTH = 4;
+#else
+constexpr int WIDTH = 2;
+#endif
+
+using Pack = double __attribute__((vector_size(WIDTH * sizeof(double)), aligned(8), may_alias));
+constexpr double INF = __builtin_inf();
+constexpr Pack ZERO = {};
+
+Pack& at(double* place) { return *reinterpret_cast<Pack*>(place); }
+Pack at(const double* place) { return *reinterpret_cast<const Pack*>(place); }
+Pack larger(Pack a, Pack b) { return a > b ? a : b; }
+Pack smaller(Pack a, Pack b) { return a < b ? a : b; }
+Pack magnitude(Pack a) { return larger(a, -a); }
+
+Pack lane_numbers() {
+  Pack numbers = ZERO;
+  for (int lane = 0; lane < WIDTH; ++lane) numbers[lane] = lane;
+  return numbers;
+}
+
+// Folds the lanes in halves, which is a shorter chain of steps than one by one.
+template <int HALF = WIDTH / 2, class Join>
+double fold(Pack pack, Join join) {
+  Pack other = pack;
+  for (int lane = 0; lane < WIDTH; ++lane) other[lane] = pack[lane ^ HALF];
+  if constexpr (HALF == 1) {
+    return join(pack, other)[0];
+  } else {
+    return fold<HALF / 2>(join(pack, other), join);
+  }
+}
+
+double lowest(Pack pack) {
+  return fold(pack, [](Pack a, Pack b) { return smaller(a, b); });
+}
+
+// The first of the places whose lane holds the least value, if that is below `limit`.
+int place_of_lowest(Pack values, Pack places, double limit) {
+  const double value = lowest(values);
+  return value < limit ? static_cast<int>(lowest(values == value ? places : ZERO + INF)) : -1;
+}
+
+double dot(const double* first, const double* second, int count) {
+  Pack sum = ZERO;
+  for (int k = 0; k < count; k += WIDTH) sum += at(first + k) * at(second + k);
+  return fold(sum, [](Pack a, Pack b) { return a + b; });
+}
+
+void add(double* out, double factor, const double* in, int count) {
+  for (int k = 0; k < count; k += WIDTH) at(out + k) += factor * at(in + k);
+}
+
+template <bool AS_SIZES>
+void add_lines(double* out, Lines lines, const int* which, const double* factors, int chosen) {
+  for (int k = 0; k < chosen; ++k) {
+    const double factor = factors[k];
+    if (factor == 0) continue;
+    const Line line = lines.lines[which[k]];
+    const double* values = lines.values + line.start;
+    if (line.first >= 0) {
+      for (int e = 0; e < line.count; e += WIDTH) {
+        const Pack terms = factor * at(values + e);
+        at(out + line.first + e) += AS_SIZES ? magnitude(terms) : terms;
+      }
+      continue;
+    }
+    for (int e = 0; e < line.count; ++e) {
+      const double term = factor * values[e];
+      out[lines.indices[line.start + e]] += AS_SIZES ? __builtin_fabs(term) : term;
+    }
+  }
+}
+
+void dot_lines(double* out, Lines lines, const double* in, int chosen) {
+  for (int k = 0; k < chosen; ++k) {
+    const Line line = lines.lines[k];
+    double sum = 0;
+    if (line.first >= 0) {
+      sum = dot(lines.values + line.start, in + line.first, line.count);
+    } else {
+      for (int e = line.start; e < line.start + line.count; ++e) {
+        sum += lines.values[e] * in[lines.indices[e]];
+      }
+    }
+    out[k] = sum;
+  }
+}
+
+double* row_of(Block block, int row) { return block.data + static_cast<long>(row) * block.stride; }
+
+void combine_rows(double* out, Block block, const double* factors) {
+  for (int k = 0; k < block.width; k += WIDTH) at(out + k) = ZERO;
+  for (int row = 0; row < block.height; ++row) {
+    if (factors[row] != 0) add(out, factors[row], row_of(block, row), block.width);
+  }
+}
+
+void dot_rows(double* out, Block block, const double* in) {
+  for (int row = 0; row < block.height; ++row) out[row] = dot(row_of(block, row), in, block.width);
+}
+
+void add_outer(Block block, const double* factors, const double* in) {
+  for (int row = 0; row < block.height; ++row) {
+    if (factors[row] != 0) add(row_of(block, row), factors[row], in, block.width);
+  }
+}
+
+int most_violated(const double* values, const double* lower, const double* upper,
+                  const double* weights, double tolerance, int count) {
+  Pack best = ZERO, places = ZERO, here = lane_numbers();
+  for (int k = 0; k < count; k += WIDTH, here += WIDTH) {
+    const Pack value = at(values + k);
+    const Pack miss = larger(at(lower + k) - value, value - at(upper + k));
+    const Pack counted = miss > tolerance * (1 + 1e-3 * magnitude(value)) ? miss : ZERO;
+    const Pack score = -counted * counted / at(weights + k);
+    places = score < best ? here : places;
+    best = smaller(score, best);
+  }
+  return place_of_lowest(best, places, 0);
+}
+
+void update_weights(double* weights, const double* column, const double* overlaps, double pivot,
+                    double weight, int count) {
+  const double inverse = 1 / pivot;
+  for (int k = 0; k < count; k += WIDTH) {
+    const Pack ratio = inverse * at(column + k);
+    const Pack updated = at(weights + k) + ratio * (ratio * weight - 2 * at(overlaps + k));
+    at(weights + k) = larger(updated, ZERO + LEAST_WEIGHT);
+  }
+}
+
+void breakpoints(double* ratios, const double* reduced, const double* row, const double* moves,
+                 double sign, double least, int count) {
+  for (int k = 0; k < count; k += WIDTH) {
+    const Pack entry = sign * at(row + k);
+    at(ratios + k) = entry * at(moves + k) > least ? at(reduced + k) / entry : ZERO + INF;
+  }
+}
+
+int least(const double* values, int count) {
+  Pack best = ZERO + INF, places = ZERO, here = lane_numbers();
+  for (int k = 0; k < count; k += WIDTH, here += WIDTH) {
+    places = at(values + k) < best ? here : places;
+    best = smaller(at(values + k), best);
+  }
+  return place_of_lowest(best, places, INF);
+}
+
+int at_most(int* places, const double* values, double limit, int count) {
+  int found = 0;
+  for (int k = 0; k < count; k += WIDTH) {
+    if (lowest(at(values + k)) > limit) continue;
+    for (int place = k; place < k + WIDTH; ++place) {
+      places[found] = place;
+      found += static_cast<int>(values[place] <= limit);
+    }
+  }
+  return found;
+}
+
+}  // namespace
+
+const Kernels GLMP_KERNELS = {
+    GLMP_KERNELS_NAME, add,      add_lines<false>, add_lines<true>, dot_lines,
+    combine_rows,      dot_rows, add_outer,        most_violated,   update_weights,
+    breakpoints,       least,    at_most};
+
+}  // namespace glmp
