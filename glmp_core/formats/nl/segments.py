@@ -108,11 +108,10 @@ class SegmentReader:
     def _entries(self, count: int, size: int, kind: str, is_real: bool = True) -> Entries:
         stream, entries = self._stream, {}
         for _ in range(count):
-            stream.record()
-            index = stream.index(size, kind)
+            index, value = stream.entry(size, kind, is_real)
             if index in entries:
                 raise stream.error(f"{kind} {index} is listed twice")
-            entries[index] = stream.number() if is_real else stream.integer()
+            entries[index] = value
         return entries
 
     def _sides(self, row: int | None) -> Sides:

@@ -12,6 +12,7 @@ from glmp_core.formats.numerals import read_number, shown
 CUT_SHORT = "the file is cut short"
 
 _NEXT_LINE = re.compile(r"(?:\s++|#[^\n]*+)*+([^#\n]*+)")
+_PLAIN_ENTRY = re.compile(r"\n([0-9]{1,9}) (-?[0-9]{1,20}(?:\.[0-9]*+)?(?:e-[0-9]++)?)(?=\n)")
 
 
 class Stream(ABC):
@@ -50,6 +51,11 @@ class Stream(ABC):
             raise self.error(f"there is no {kind} {value}; the header counts {size}")
         return value
 
+    def entry(self, size: int, kind: str, is_real: bool) -> tuple[int, float]:
+        """A record of an index and a value."""
+        self.record()
+        return self.index(size, kind), self.number() if is_real else self.integer()
+
 
 class TextStream(Stream):
     """A record is a line."""
@@ -74,6 +80,14 @@ class TextStream(Stream):
 
     def record(self) -> None:
         self._words = _words_of(self._line())
+
+    def entry(self, size: int, kind: str, is_real: bool) -> tuple[int, float]:
+        """Most of a large file is plainly spelt entries, and one match reads each."""
+        match = _PLAIN_ENTRY.match(self._text, self._end)
+        if match is None or self._words or not is_real or (index := int(match[1])) >= size:
+            return super().entry(size, kind, is_real)
+        self._end = match.end()
+        return index, float(match[2])
 
     @property
     def has_more(self) -> bool:
