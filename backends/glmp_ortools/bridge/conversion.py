@@ -5,7 +5,7 @@ from typing import Any
 
 from glmp_core import Expression, Model
 from glmp_core.modeling.terms import MAX_DEGREE, Terms, multiply, weighted_sum
-from glmp_ortools.bridge.description import Column, Description, Tie, blaming, label
+from glmp_ortools.bridge.description import Column, Description, Rule, Tie, blaming, label
 from glmp_ortools.bridge.hosts import host_of, is_instance
 from glmp_ortools.bridge.mathopt_reader import describe_mathopt
 from glmp_ortools.bridge.mp_reader import describe_mp
@@ -15,7 +15,7 @@ def to_model(source: Any) -> Model:
     """A copy of a pywraplp, model_builder or MathOpt model, or of a proto that one exports.
 
     Variables keep their order, and their names where those are unique. One that `Products`
-    made is replaced by its product.
+    made is replaced by its product, ratio or power.
     """
     if is_instance(source, "ortools.linear_solver.linear_solver_pb2", "MPModelProto"):
         return build(describe_mp(source))
@@ -36,6 +36,9 @@ def build(description: Description, *, substitute: bool = True) -> Model:
     for index, row in enumerate(description.rows):
         with blaming(label("constraint", row.name, index)):
             builder.add_row(builder.restated(row.terms), row.lower, row.upper, row.name)
+    for rule in description.rules:
+        with blaming(rule.label):
+            builder.add_rule(rule)
     return builder.finished(description.objective, description.maximizing)
 
 
@@ -55,9 +58,11 @@ class _Builder:
         return variable.terms
 
     def add_product(self, key: int, column: Column, tie: Tie, substitute: bool) -> None:
-        product = multiply(self._factor(tie.left), self._factor(tie.right))
+        operands = [self._factor(operand) for operand in tie.operands]
+        product = tie.operation(*operands)
+        is_long_chain = product.degree > MAX_DEGREE // 4 and any(o.degree > 1 for o in operands)
         # Only a variable can be whole, and one now and then keeps a long chain's degree in range.
-        if not substitute or column.integer or product.degree > MAX_DEGREE // 4:
+        if not substitute or column.integer or is_long_chain:
             difference = weighted_sum([(1.0, product), (-1.0, self.add_variable(key, column))])
             self._product_rows.append((difference, 0.0, 0.0, column.name))
             return
@@ -67,6 +72,10 @@ class _Builder:
 
     def add_row(self, terms: Terms, lower: float, upper: float, name: str | None) -> None:
         self._model.add_constraint(Expression(self._model, terms).between(lower, upper), name)
+
+    def add_rule(self, rule: Rule) -> None:
+        operands = [Expression(self._model, self.restated(terms)) for terms in rule.operands]
+        rule.add(self._model, rule.name, *operands)
 
     def finished(self, objective: Terms, maximizing: bool) -> Model:
         for terms, lower, upper, name in self._product_rows:  # last, so the user's keep their order

@@ -3,13 +3,13 @@
 Here the keys of a `Terms` are OR-Tools' own ids, which have gaps once a variable is deleted.
 """
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from operator import gt
 from typing import Any, NamedTuple, TypeVar
 
-from glmp_core import Constraint, ModelError, UnsupportedError
+from glmp_core import Constraint, ModelError
 from glmp_core.modeling.terms import Terms
 
 Key = TypeVar("Key")
@@ -23,10 +23,19 @@ class Column(NamedTuple):
 
 
 class Tie(NamedTuple):
-    """The two factors whose product a variable stands for."""
+    """What a variable stands for: a product, a ratio or a power of the operands."""
 
-    left: Terms
-    right: Terms
+    operation: Callable[..., Terms]
+    operands: tuple[Terms, ...]
+
+
+class Rule(NamedTuple):
+    """A constraint that is no plain row. `add(model, name, *operands)` states it in glmp."""
+
+    label: str
+    name: str | None
+    add: Callable[..., object]
+    operands: Sequence[Terms]
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,7 @@ class Description:
     objective: Terms
     maximizing: bool
     hint: Mapping[int, float] = field(default_factory=dict)
+    rules: Sequence[Rule] = ()
     ties: Mapping[int, Tie] = field(default_factory=dict)  # by rising id, so factors come first
 
 
@@ -105,9 +115,3 @@ def blaming(part: str) -> Iterator[None]:
         yield
     except ModelError as error:
         raise ModelError(f"{part}: {error}") from None
-
-
-def unsupported(part: str) -> UnsupportedError:
-    return UnsupportedError(
-        f"the model has the {part}; glmp takes one objective, and linear and quadratic constraints"
-    )

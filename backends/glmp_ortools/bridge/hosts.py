@@ -17,6 +17,7 @@ from glmp_core.modeling.terms import Terms
 from glmp_ortools.bridge.description import Description, Tie
 from glmp_ortools.bridge.mathopt_reader import describe_mathopt
 from glmp_ortools.bridge.mp_reader import describe_mp
+from glmp_ortools.bridge.pywraplp_hooks import add_hooks
 
 # Ties belong to the model and not to one `Products`: any other way in that missed them would
 # solve for free variables, and be silently wrong. Each has its variable's stamp beside it.
@@ -66,6 +67,10 @@ class Host(ABC):
         """Something that lives as long as the model and can be referred to weakly."""
         return self.model
 
+    def options(self) -> dict[str, Any]:
+        """The options of `solve` that are set on the model itself."""
+        return {}
+
     def publish(self, result: Result | None) -> None:  # noqa: B027
         """Let the model's own accessors read the result, if it has any. None withdraws it."""
 
@@ -86,6 +91,13 @@ class Host(ABC):
 class PywraplpHost(Host):
     module, model_class = "ortools.linear_solver.pywraplp", "Solver"
     title = "pywraplp.Solver"
+
+    def __init__(self, model: Any) -> None:
+        super().__init__(model)
+        add_hooks(model)
+
+    def options(self) -> dict[str, Any]:
+        return {"time_limit": self.model.glmp_seconds}
 
     def stamp(self, key: int) -> str | None:
         # `Clear` starts the indices afresh. `variable` does not check its index.
@@ -144,6 +156,7 @@ class PywraplpHost(Host):
             if result.status == "optimal":
                 response.status = protos.MPSOLVER_OPTIMAL
         self.model.LoadSolutionFromProto(response)
+        self.model.glmp_has_loaded = True
 
 
 class ModelBuilderHost(Host):
@@ -176,10 +189,19 @@ class MathOptHost(Host):
     title = "mathopt.Model"
 
     def _identity(self) -> object:
-        return self.model.objective.elemental
+        return self.model.storage if self._is_old else self.model.objective.elemental
+
+    @property
+    def _is_old(self) -> bool:
+        """OR-Tools 9.12 keeps a model in Python, and its variables' classes in the same module."""
+        return not hasattr(self.model.objective, "elemental")
 
     def stamp(self, key: int) -> str | None:
-        return "" if self.model.has_variable(key) else None
+        try:
+            self.model.get_variable(key)
+        except KeyError:
+            return None
+        return ""
 
     def _export(self) -> Description:
         return describe_mathopt(self.model.export_model())
@@ -189,15 +211,15 @@ class MathOptHost(Host):
         return variable.id, variable
 
     def _flattened(self, expression: Any) -> Terms | None:
-        from ortools.math_opt.python import variables
-
+        is_old = self._is_old
+        variables = self.api if is_old else sys.modules["ortools.math_opt.python.variables"]
         if not isinstance(expression, variables.LinearBase | variables.QuadraticBase):
             return None
         flat = variables.as_flat_quadratic_expression(expression)
         storage = self._identity()
 
         def id_of(variable: Any) -> int:
-            _check_own(variable.elemental is storage)
+            _check_own((variable.model.storage if is_old else variable.elemental) is storage)
             return int(variable.id)
 
         linear = {id_of(variable): weight for variable, weight in flat.linear_terms.items()}
@@ -213,8 +235,18 @@ def host_of(model: object, others: str = "") -> Host:
     for kind in (PywraplpHost, ModelBuilderHost, MathOptHost):
         if is_instance(model, kind.module, kind.model_class):
             return kind(model)
+    refuse_cp_sat(model)
     kinds = f"{PywraplpHost.title}, {ModelBuilderHost.title} or {MathOptHost.title}"
     raise ModelError(f"expected a {kinds}{others}, not {type_name(model)}")
+
+
+def refuse_cp_sat(model: object) -> None:
+    if any(kind.__name__ in ("CpModel", "CpModelProto") for kind in type(model).__mro__):
+        raise ModelError(
+            "glmp does not read CP-SAT models. CP-SAT multiplies integers itself, with "
+            "add_multiplication_equality; for real variables, ratios or powers, state the model "
+            "with model_builder, pywraplp or MathOpt and use glmp_ortools.Products"
+        )
 
 
 def is_instance(value: object, module: str, name: str) -> bool:

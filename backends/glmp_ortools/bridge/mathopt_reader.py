@@ -1,36 +1,30 @@
 """Reads the ModelProto that a MathOpt model exports."""
 
 from collections.abc import Container, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from glmp_core import Constraint, ModelError
+from glmp_core import Constraint, ModelError, UnsupportedError
 from glmp_core.modeling.terms import Terms
+from glmp_ortools.bridge import rules
 from glmp_ortools.bridge.description import (
     Column,
     Description,
+    Rule,
     blaming,
     label,
     parallel,
     terms_from,
-    unsupported,
     with_unique_names,
 )
 
-REFUSED = {
-    "auxiliary_objectives": "auxiliary objective",
-    "indicator_constraints": "indicator constraint",
-    "second_order_cone_constraints": "second-order cone constraint",
-    "sos1_constraints": "SOS1 constraint",
-    "sos2_constraints": "SOS2 constraint",
-}
-
 
 def describe_mathopt(proto: Any) -> Description:
-    for field, kind in REFUSED.items():
-        if parts := getattr(proto, field):
-            raise unsupported(label(kind, parts[min(parts)].name, min(parts)))
+    if others := proto.auxiliary_objectives:
+        part = label("auxiliary objective", others[min(others)].name, min(others))
+        raise UnsupportedError(f"the model has the {part}; glmp takes one objective")
     with blaming("the variables"):
         table = _table(proto.variables, proto.variables.integers)
         columns = {key: Column(*entries) for key, *entries in table}
@@ -43,7 +37,31 @@ def describe_mathopt(proto: Any) -> Description:
     goal = proto.objective
     with blaming("the objective"):
         terms = _terms(columns, goal.linear_coefficients, goal.quadratic_coefficients, goal.offset)
-    return Description(with_unique_names(columns), rows, terms, goal.maximize)
+    named = with_unique_names(columns)
+    return Description(named, rows, terms, goal.maximize, rules=list(_rules(proto, columns)))
+
+
+def _rules(proto: Any, known: Container[int]) -> Iterator[Rule]:
+    def expression(data: Any) -> Terms:
+        return terms_from(known, (data.ids, data.coefficients), constant=data.offset)
+
+    for key, data in sorted(proto.indicator_constraints.items()):
+        if data.HasField("indicator_id"):  # MathOpt ignores one whose switch has been deleted
+            with blaming(part := label("indicator constraint", data.name, key)):
+                switch = terms_from(known, ([data.indicator_id], [1.0]))
+                body = terms_from(known, (data.expression.ids, data.expression.values))
+            value = 0 if data.activate_on_zero else 1
+            add = partial(rules.indicator, value, data.lower_bound, data.upper_bound)
+            yield Rule(part, data.name or None, add, [switch, body])
+    for kind, sets in ((1, proto.sos1_constraints), (2, proto.sos2_constraints)):
+        for key, data in sorted(sets.items()):
+            with blaming(part := label(f"SOS{kind} constraint", data.name, key)):
+                members = rules.by_weight(list(map(expression, data.expressions)), data.weights)
+            yield Rule(part, data.name or None, partial(rules.special_ordered_set, kind), members)
+    for key, data in sorted(proto.second_order_cone_constraints.items()):
+        with blaming(part := label("second-order cone constraint", data.name, key)):
+            operands = list(map(expression, [data.upper_bound, *data.arguments_to_norm]))
+        yield Rule(part, data.name or None, rules.cone, operands)
 
 
 def _table(part: Any, *more: Any) -> Iterator[tuple[Any, ...]]:

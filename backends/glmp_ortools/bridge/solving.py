@@ -1,5 +1,6 @@
 """One solve of an OR-Tools model: the start goes in, and the result comes back, in its terms."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -11,7 +12,7 @@ import glmp_core
 from glmp_core import Expression, Model, ModelError, OptionError, Result, Variable, Vector
 from glmp_core.modeling.terms import Terms
 from glmp_ortools.bridge.conversion import build
-from glmp_ortools.bridge.description import Description
+from glmp_ortools.bridge.description import Description, Tie
 from glmp_ortools.bridge.hosts import Host, is_instance
 
 
@@ -41,6 +42,7 @@ class HostResult(Result):
 
 def solve_host(host: Host, options: Mapping[str, Any]) -> HostResult:
     host.publish(None)  # an error must not leave the last solution standing either
+    options = host.options() | {name: value for name, value in options.items() if value is not None}
     description = host.describe()
     searched = build(description)
     start = _start(options.get("start"), host, description)
@@ -66,9 +68,16 @@ def _completed(values: Mapping[str, float], description: Description) -> dict[in
         if column.name in values:
             point[key] = values[column.name]
         else:
-            left, right = description.ties[key]
-            point[key] = _evaluated(left, point) * _evaluated(right, point)
+            point[key] = _value_of(description.ties[key], point)
     return {key: point[key] for key in description.columns}
+
+
+def _value_of(tie: Tie, point: Mapping[int, float]) -> float:
+    """NaN where it is undefined, as it may be if nothing in the model uses it."""
+    try:
+        return tie.operation(*(Terms(_evaluated(part, point)) for part in tie.operands)).constant
+    except ModelError:
+        return math.nan
 
 
 def _evaluated(terms: Terms, value_by_id: Any) -> float:
@@ -84,6 +93,7 @@ def _start(start: Any, host: Host, description: Description) -> Any:
         start = {names[key]: value for key, value in description.hint.items()}
     elif isinstance(start, Result):
         start = {name: start.values[name] for name in names.values() if name in start.values}
+        start = {name: value for name, value in start.items() if not math.isnan(value)}
     elif isinstance(start, Mapping):
         named = ((_name_of(key, host, names), value) for key, value in start.items())
         start = {name: value for name, value in named if name is not None}

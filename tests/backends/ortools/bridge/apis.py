@@ -2,11 +2,18 @@
 
 import math
 
+import pytest
 from ortools.linear_solver import pywraplp
 from ortools.linear_solver.python import model_builder
 from ortools.math_opt.python import mathopt
 
 from glmp_ortools import Products
+
+
+def require_mathopts(method):
+    """MathOpt in OR-Tools 9.12 has linear constraints and one objective, and no more."""
+    if not hasattr(mathopt.Model, method):
+        pytest.skip(f"this OR-Tools has no {method}")
 
 
 class Api:
@@ -75,6 +82,7 @@ class MathOpt(Api):
 
     def row(self, lower, expression, upper, name=""):
         if mathopt.as_flat_quadratic_expression(expression).quadratic_terms:
+            require_mathopts("add_quadratic_constraint")
             self.model.add_quadratic_constraint(lb=lower, ub=upper, expr=expression, name=name)
         else:
             self.model.add_linear_constraint(lb=lower, ub=upper, expr=expression, name=name)

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from backends.ortools.bridge.apis import require_mathopts
+
 EXAMPLES = Path(__file__).parents[4] / "examples"
 
 
@@ -32,6 +34,7 @@ def test_pricing_matches_trying_every_volume(capsys):
 
 
 def test_pooling_finds_the_known_global_optimum(capsys):
+    require_mathopts("add_quadratic_constraint")
     _, lines = run("pooling.py", capsys)
     assert lines == [
         "OPTIMAL: profit 400",

@@ -146,7 +146,7 @@ def test_every_way_in_knows_the_models_products(api):
 def test_products_do_not_keep_a_model_alive(kind):
     api = kind()
     api.rectangle()
-    alive = weakref.ref(api.model.objective.elemental if kind is MathOpt else api.model)
+    alive = weakref.ref(api.products._host._identity())
     del api
     gc.collect()
     assert alive() is None

@@ -6,6 +6,7 @@ import pytest
 from ortools.linear_solver import pywraplp
 from pytest import approx
 
+import glmp_core
 from backends.ortools.bridge.apis import Pywraplp
 from glmp_core import OptionError
 from glmp_ortools import Products
@@ -78,3 +79,37 @@ def test_a_cleared_solver_forgets_its_products():
     a, b, c = (api.variable(0, 1, name) for name in "abc")
     api.maximize(c - a - b + api.multiply(c, 2))
     assert api.solve().objective == approx(3)
+
+
+@pytest.mark.parametrize("engine", ["CBC", "CLP", "GLOP", "SCIP", "CP_SAT", "PDLP"])
+@pytest.mark.parametrize("was_solved", [False, True])
+@pytest.mark.parametrize("has_parameters", [False, True])
+def test_the_engine_then_solves_the_model_as_it_is_now(engine, was_solved, has_parameters, capfd):
+    solver, parameters = pywraplp.Solver.CreateSolver(engine), pywraplp.MPSolverParameters()
+    x = solver.IntVar(0, 10, "x")
+    solver.Add(x <= 9)
+    solver.Maximize(x)
+    if was_solved:
+        solver.Solve()
+    solver.Add(x <= 3)
+    assert Products(solver).solve().objective == 3
+    assert solver.Solve(*[parameters] * has_parameters) == solver.OPTIMAL
+    assert x.solution_value() == approx(3)
+    assert parameters.GetIntegerParam(parameters.INCREMENTALITY) == parameters.INCREMENTALITY_ON
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_solvers_time_limit_is_the_default_one(monkeypatch):
+    api, limits, solve = Pywraplp(), [], glmp_core.solve
+    api.rectangle()
+    monkeypatch.setattr(
+        glmp_core,
+        "solve",
+        lambda model, **given: limits.append(given["time_limit"]) or solve(model),
+    )
+    api.model.SetTimeLimit(1500)
+    Products(api.model).solve()
+    api.solve(time_limit=7)
+    api.model.set_time_limit(0)
+    api.solve()
+    assert limits == [1.5, 7, None]

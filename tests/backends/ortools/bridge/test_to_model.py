@@ -8,10 +8,9 @@ from ortools.linear_solver.linear_solver_pb2 import MPModelProto
 from ortools.math_opt.model_pb2 import ModelProto
 
 import glmp_ortools
-from backends.ortools.bridge.apis import MathOpt, ModelBuilder
+from backends.ortools.bridge.apis import MathOpt, require_mathopts
 from glmp_core import ModelError, UnsupportedError
 from glmp_ortools import to_model
-from glmp_ortools.bridge.mathopt_reader import REFUSED
 
 TWO_VARIABLES = {
     MPModelProto: "variable { objective_coefficient: 1 } variable { } ",
@@ -94,31 +93,12 @@ def test_an_mp_protos_quadratic_terms_may_repeat_cancel_and_come_in_either_order
     assert (row.terms.linear, row.terms.quadratic) == ({1: 3}, {(0, 1): 6})
 
 
-@pytest.mark.parametrize("kind", ["indicator", "SOS", "abs", "and", "or", "min", "max"])
-def test_an_mp_protos_general_constraints_are_refused_by_name(kind):
-    with pytest.raises(UnsupportedError, match=f"{kind} constraint 'rule'"):
-        convert(
-            MPModelProto, f'general_constraint {{ name: "rule" {kind.lower()}_constraint {{}} }}'
-        )
-
-
-@pytest.mark.parametrize(
-    ("field", "kind"),
-    [
-        ("sos1_constraints", "SOS1 constraint"),
-        ("sos2_constraints", "SOS2 constraint"),
-        ("second_order_cone_constraints", "second-order cone constraint"),
-    ],
-)
-def test_a_mathopt_protos_other_constraints_are_refused_by_name(field, kind):
-    with pytest.raises(UnsupportedError, match=f"{kind} 7"):
-        convert(ModelProto, f"{field} {{ key: 7 value {{}} }}")
-
-
 def test_every_field_of_the_protos_is_read_refused_or_known_not_to_matter():
-    assert set(ModelProto.DESCRIPTOR.fields_by_name) - set(REFUSED) == {
+    assert set(ModelProto.DESCRIPTOR.fields_by_name) == {
         *("name", "variables", "objective", "quadratic_constraints"),
-        *("linear_constraints", "linear_constraint_matrix"),
+        *("linear_constraints", "linear_constraint_matrix", "auxiliary_objectives"),
+        *("indicator_constraints", "sos1_constraints", "sos2_constraints"),
+        "second_order_cone_constraints",
     }
     assert set(MPModelProto.DESCRIPTOR.fields_by_name) == {
         *("variable", "constraint", "general_constraint", "solution_hint", "name", "annotation"),
@@ -126,16 +106,9 @@ def test_every_field_of_the_protos_is_read_refused_or_known_not_to_matter():
     }
 
 
-def test_a_live_model_is_refused_when_it_is_solved():
-    builder, indicated, several = ModelBuilder(), MathOpt(), MathOpt()
-    switch = builder.model.new_bool_var("on")
-    builder.model.add_enforced(builder.variable(0, 1) <= 0, switch, True)  # naming it crashes 9.15
-    with pytest.raises(UnsupportedError, match="indicator constraint"):
-        builder.solve()
-    switch = indicated.model.add_binary_variable()
-    indicated.model.add_indicator_constraint(indicator=switch, implied_ub=0, name="shut")
-    with pytest.raises(UnsupportedError, match="indicator constraint 'shut'"):
-        glmp_ortools.solve(indicated.model)
+def test_a_second_objective_is_refused_by_name():
+    require_mathopts("add_auxiliary_objective")
+    several = MathOpt()
     several.model.add_auxiliary_objective(priority=1, name="waste")
     with pytest.raises(UnsupportedError, match="auxiliary objective 'waste'"):
         several.solve()
@@ -153,6 +126,10 @@ def test_a_live_model_is_refused_when_it_is_solved():
         (MPModelProto, "constraint { var_index: [0, 1] coefficient: 1 }", "lengths 2, 1"),
         (MPModelProto, "solution_hint { var_index: 0 }", "hint: .*lengths 1, 0"),
         (MPModelProto, "solution_hint { var_index: 5 var_value: 1 }", "hint: .*no variable"),
+        (MPModelProto, "general_constraint {}", "general constraint 0 is empty"),
+        (MPModelProto, "general_constraint { and_constraint {} }", "and constraint 0: .*binary"),
+        (MPModelProto, "general_constraint { indicator_constraint {} }", "0: the switch .*binary"),
+        (MPModelProto, "general_constraint { sos_constraint { var_index: 7 } }", "no variable"),
         (ModelProto, "objective { linear_coefficients { ids: 1 values: 1 } }", "no variable"),
         (ModelProto, "linear_constraints { ids: 0 }", "linear constraints: .*lengths"),
         (ModelProto, ONE_ROW + "{ row_ids: 3 column_ids: 0 coefficients: 1 }", "the matrix"),
@@ -167,3 +144,11 @@ def test_bad_data_is_refused_with_its_place(kind, text, message):
 def test_what_is_no_model_is_refused():
     with pytest.raises(ModelError, match="MPModelProto or ModelProto, not str"):
         to_model("model.lp")
+
+
+@pytest.mark.parametrize("way_in", [to_model, glmp_ortools.Products, glmp_ortools.solve])
+def test_a_cp_sat_model_is_told_what_to_use(way_in):
+    from ortools.sat.python.cp_model import CpModel
+
+    with pytest.raises(ModelError, match=r"CP-SAT.*add_multiplication_equality.*model_builder"):
+        way_in(CpModel())
