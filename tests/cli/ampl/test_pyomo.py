@@ -1,6 +1,8 @@
 """Pyomo itself, calling the installed executable."""
 
+import os
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -95,3 +97,15 @@ def test_a_sum_of_products_takes_as_many_nodes_as_from_our_own_api(solver):
     nodes = int(re.search(r"(\d+) node", solver.solve(m).solver.message)[1])
     assert m.goal() == approx(own.objective, rel=1e-5)
     assert nodes <= 1.5 * own.nodes + 5
+
+
+def test_the_example_finds_the_cheapest_corner():
+    script = Path(__file__).parents[3] / "examples/plants_in_pyomo.py"
+    active = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    printed = subprocess.check_output([sys.executable, script], env=active, text=True)
+    # A concave cost is least at a corner, where at most one open plant has room left.
+    assert printed.splitlines() == [
+        f"optimal: cost {65 + 7 * 90**0.7 + 40 + 9 * 40**0.7:.2f}",
+        *("north makes 40", "south makes 90"),
+        f"one more unit of demand costs {0.7 * 9 * 40**-0.3:.2f}",
+    ]
