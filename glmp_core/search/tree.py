@@ -1,5 +1,6 @@
 """Spatial branch and bound (Falk and Soland 1969)."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -49,6 +50,7 @@ class Tree:
         self._splitter = Splitter(rules.branching, pruner, integer, directions.nonconvex)
         self.frontier = Frontier(rules.node_selection)
         self.nodes = self.splits = 0
+        self.node_limit = math.inf  # `stop_reason` is sure to be asked at this count
         self._first_stuck_at = 0
 
     @property
