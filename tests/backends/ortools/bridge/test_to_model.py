@@ -64,7 +64,10 @@ def test_deleted_variables_and_constraints_are_gone():
     api.minimize(y * y + 5 * x + gone * gone)
     for variable in (gone, also_gone):
         api.model.delete_variable(variable)
-    for source in (api.model, api.model.export_model(remove_names=True)):
+    nameless = api.model.export_model()
+    nameless.variables.ClearField("names")
+    nameless.linear_constraints.ClearField("names")
+    for source in (api.model, nameless):
         model = to_model(source)
         functions = [*(row.terms for row in model.constraints), model.objective.terms]
         assert model.names == ["x1", "x3"]
