@@ -39,6 +39,7 @@ class GlopSimplex:
         self._solver: Any = None
         self._basis: bytes | None = None  # the one that GLOP holds now
         self._callbacks = callback_pb2.CallbackRegistrationProto()
+        self._no_hints = _empty_hints()
         self._parameters = parameters_pb2.SolveParametersProto()
         glop = self.settings = self._parameters.glop
         glop.use_preprocessing = False
@@ -92,8 +93,7 @@ class GlopSimplex:
         glop = self.settings
         glop.max_number_of_iterations, glop.max_time_in_seconds = most_pivots, max(time_limit, 0.0)
         glop.objective_upper_limit = cutoff - self.lp.offset
-        hints = model_parameters_pb2.ModelSolveParametersProto()
-        hints.reduced_costs_filter.filter_by_ids = True  # none: the caller derives its own
+        hints = self._no_hints
         try:
             if self._solver is None:
                 self._solver = mathopt_core.new(
@@ -102,6 +102,7 @@ class GlopSimplex:
                     parameters_pb2.SolverInitializerProto(),
                 )
             if isinstance(start, bytes) and start is not self._basis:
+                hints = _empty_hints()
                 hints.initial_basis.ParseFromString(start)
             arguments = self._parameters, hints, None, self._callbacks, None, interrupter
             solution = self._translate(self._solver.solve(*arguments), cutoff)
@@ -134,3 +135,9 @@ class GlopSimplex:
         return LPSolution(
             status, point, duals, dual_ray, primal_ray, self._basis, iterations, detail
         )
+
+
+def _empty_hints() -> Any:
+    hints = model_parameters_pb2.ModelSolveParametersProto()
+    hints.reduced_costs_filter.filter_by_ids = True  # none: the caller derives its own
+    return hints
