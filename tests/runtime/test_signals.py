@@ -170,3 +170,35 @@ def test_a_plugin_that_the_script_defines_reaches_the_workers(tmp_path):
     with python("-c", script, tmp_path) as solver:
         out, err = solver.communicate(timeout=60)
     assert (json.loads(out)["status"], err) == ("interrupted", "")
+
+
+FORKING = """
+import multiprocessing, os, signal, sys, time
+from concurrent.futures import ProcessPoolExecutor
+from glmp_core import solve
+from glmp_core.runtime.parallel import plan
+from runtime import rigs
+
+def handlers():
+    return signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGTERM)
+
+def fork_and_terminate(_):
+    child = context.Process(target=time.sleep, args=[5])
+    child.start()
+    child.terminate()
+    child.join()
+    assert child.exitcode == -signal.SIGTERM, child.exitcode
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+plan.SECONDS_ALONE, context = 0, multiprocessing.get_context("fork")
+with ProcessPoolExecutor(1, context) as pool:
+    options = {"checkpoint": sys.argv[1], "on_progress": fork_and_terminate, "node_limit": 5}
+    solve(rigs.hard(), executor=pool, **options)
+    assert pool._processes, "the solve did not start the pool"
+    assert pool.submit(handlers).result() == (signal.default_int_handler, signal.SIG_DFL)
+"""
+
+
+def test_a_process_forked_during_a_solve_has_the_callers_handlers(path):
+    with python("-c", FORKING, path) as solver:
+        assert solver.wait(timeout=60) == 0, solver.stderr.read()
