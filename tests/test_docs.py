@@ -1,5 +1,6 @@
 """The Python examples of the README and the manual run, and their links lead somewhere."""
 
+import os
 import re
 import subprocess
 import sys
@@ -40,7 +41,11 @@ def test_examples_run(page, tmp_path):
     folder.mkdir()
     assert script.read_bytes().strip()
     done = subprocess.run(
-        [sys.executable, "-X", "utf8", script], cwd=folder, capture_output=True, timeout=300
+        [sys.executable, "-X", "utf8", script],
+        cwd=folder,
+        env=os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"},
+        capture_output=True,
+        timeout=300,
     )
     assert done.returncode == 0, done.stderr.decode(errors="replace")
 

@@ -19,7 +19,8 @@ from glmp_core.lp.scaling import Scaling, column_units, without_huge_bounds
 class Outcome:
     """`bound` is proved: infinite for an infeasible LP, minus infinity if nothing is known.
 
-    `duals` and `reduced` are the multipliers that prove it. The rest is only a hint.
+    `duals` and `reduced` are the multipliers that prove it, and `ray` those that prove an LP
+    infeasible. The rest is only a hint.
     """
 
     bound: float = -math.inf
@@ -28,6 +29,7 @@ class Outcome:
     point: Floats | None = None
     basis: object = None
     seems_unbounded: bool = False
+    ray: Floats | None = None
 
 
 class _Start(NamedTuple):
@@ -89,8 +91,9 @@ class LPSolver:
         if best.bound < cutoff and (best.point is None or _loss(lp, best) > accuracy):
             if best.bound == -math.inf or not self._is_inexact:
                 best = _better(best, self._checked(lp, self._solve_from_scratch(lp)))
-            if best.point is None and best.bound < cutoff and self._fails_phase_one(lp):
-                return Outcome(math.inf)
+            if best.point is None and best.bound < cutoff:
+                proof = _by_ray(lp, self._phase_one_duals(lp))
+                return best if proof.ray is None else proof
         return best
 
     def guess(self, lp: LinearProgram) -> Outcome:
@@ -175,8 +178,7 @@ class LPSolver:
             return Outcome(seems_unbounded=bool(is_possible))
         if solution.status is LPStatus.INFEASIBLE:
             ray = _times(solution.dual_ray, self._scaling.dual_factors)
-            is_proved = self._fails_phase_one(lp) if ray is None else proves_infeasible(lp, ray)
-            return Outcome(math.inf if is_proved else -math.inf)
+            return _by_ray(lp, self._phase_one_duals(lp) if ray is None else ray)
         point, duals = self._unscaled(lp, solution)
         if solution.status is LPStatus.CUTOFF:
             point = None
@@ -192,13 +194,17 @@ class LPSolver:
         excess = np.maximum(lp.row_lower - activity, activity - lp.row_upper)
         return self._is_inexact or excess.max(initial=0.0) < 1e-11
 
-    def _fails_phase_one(self, lp: LinearProgram) -> bool:
-        """Minimise the rows' violation, and check its duals as a ray."""
+    def _phase_one_duals(self, lp: LinearProgram) -> Floats | None:
+        """Minimise the rows' violation. If some is left, the duals are a ray."""
         assert self._scaling is not None
         elastic = _elastic(without_huge_bounds(self._scaling.apply(lp)))
         solution = self._call(lambda left: self._context.backend.solve(elastic, time_limit=left))
-        ray = _times(solution.duals, self._scaling.dual_factors)
-        return ray is not None and proves_infeasible(lp, ray)
+        return _times(solution.duals, self._scaling.dual_factors)
+
+
+def _by_ray(lp: LinearProgram, ray: Floats | None) -> Outcome:
+    is_proved = ray is not None and proves_infeasible(lp, ray)
+    return Outcome(math.inf, ray=ray) if is_proved else Outcome()
 
 
 def _elastic(lp: LinearProgram) -> LinearProgram:
@@ -233,4 +239,6 @@ def _better(old: Outcome, new: Outcome) -> Outcome:
     """The stronger proof, with the newer hints."""
     proof = new if new.bound >= old.bound else old
     hints = new if new.point is not None or old.point is None else old
-    return replace(hints, bound=proof.bound, duals=proof.duals, reduced=proof.reduced)
+    return replace(
+        hints, bound=proof.bound, duals=proof.duals, reduced=proof.reduced, ray=proof.ray
+    )

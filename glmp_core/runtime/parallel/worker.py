@@ -74,6 +74,7 @@ def _search(solve: str, tree: Tree, batch: Batch) -> Report:
     clock = tree.lps.clock = Clock(batch.time_limit)
     before = [getattr(*counter) for counter in counters(tree)]
     first = tree.nodes
+    tree.node_limit = first + batch.node_limit
 
     def stop_reason() -> Status | None:
         done = tree.nodes - first
