@@ -1,13 +1,14 @@
 """The functions that a model may hold, for expressions, arrays of them and plain numbers."""
 
+from collections.abc import Mapping
 from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from glmp_core.errors import ModelError
-from glmp_core.modeling.curves import Extremum
-from glmp_core.modeling.expression import Expression, called, entrywise
+from glmp_core.modeling.containers.grid import grid_of, is_container
+from glmp_core.modeling.operand import Operand, entrywise, extremum
 from glmp_core.modeling.vector import Vector
 
 
@@ -37,17 +38,19 @@ def minimum(*arguments: Any) -> Any:
 
 
 def _extremum(arguments: tuple[Any, ...], is_maximum: bool) -> Any:
-    if len(arguments) == 1 and np.iterable(arguments[0]):
-        arguments = tuple(arguments[0])
+    if len(arguments) == 1 and (is_container(lone := arguments[0]) or np.iterable(lone)):
+        arguments = tuple(grid_of(lone if is_container(lone) else list(lone)).entries)
     operands = [_operand(argument) for argument in arguments]
     if not operands:
         raise ModelError(f"the {'maximum' if is_maximum else 'minimum'} of nothing is undefined")
-    if len(operands) > 1 and any(isinstance(item, Expression | Vector) for item in operands):
-        return entrywise(partial(called, Extremum(is_maximum)), *operands)
+    if any(isinstance(operand, Operand) for operand in operands):
+        return entrywise(partial(extremum, is_maximum), *operands)
     return reduce(np.maximum if is_maximum else np.minimum, operands)
 
 
 def _operand(value: Any) -> Any:
-    if np.iterable(value) and any(isinstance(item, Expression) for item in value):
-        return Vector(value)
-    return value
+    """A container that holds an expression, as a vector."""
+    if isinstance(value, Operand) or not is_container(value):
+        return value
+    has_expression = any(isinstance(entry, Operand) for entry in grid_of(value).entries)
+    return Vector.of(value) if has_expression or isinstance(value, Mapping) else value

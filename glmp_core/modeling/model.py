@@ -1,40 +1,44 @@
 """The model that a user states: variables, constraints and an objective."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any, overload
+from typing import Any, ClassVar, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from glmp_core.errors import ModelError
-from glmp_core.modeling.expression import Expression, Relation, Variable, as_expression, is_number
-from glmp_core.modeling.printing import counted, format_row, format_terms, shortened
+from glmp_core.modeling.columns import Columns
+from glmp_core.modeling.constraints import Constraint, Constraints, Rows
+from glmp_core.modeling.containers.axes import is_pandas
+from glmp_core.modeling.containers.grid import Grid, grid_of, object_array, spread
+from glmp_core.modeling.containers.layouts import layout_of
+from glmp_core.modeling.expression import Expression, Relation, Variable, as_expression
+from glmp_core.modeling.operand import Relations, array_of
+from glmp_core.modeling.printing import (
+    counted,
+    format_row,
+    format_terms,
+    shortened,
+    with_near_names,
+)
+from glmp_core.modeling.scalars import flag, lower_limit, upper_limit
 from glmp_core.modeling.terms import Terms
-from glmp_core.modeling.vector import Relations, Vector
+from glmp_core.modeling.vector import Vector
 
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Constraint:
-    """lower <= terms <= upper, as a model holds it. Names need not be unique."""
-
-    terms: Terms
-    lower: float
-    upper: float
-    name: str | None = None
+__all__ = ["Constraint", "Model"]
 
 
 class Model:
     """A generalized linear multiplicative program. Variables are free unless bounded."""
 
+    # The solver is built on models, so the package sets this once both exist.
+    solver: ClassVar[Callable[..., Any]]
+
     def __init__(self) -> None:
+        self.columns = Columns()
         self._variables: list[Variable] = []
-        self._names: list[str] = []
-        self._index_of: dict[str, int] = {}
-        self._unnamed: set[int] = set()
-        self._constraints: list[Constraint] = []
+        self._rows = Rows()
         self._objective = Terms()
         self._maximizing = False
         self.warnings: list[str] = []  # what a reader found doubtful; every result repeats them
@@ -46,11 +50,11 @@ class Model:
     @property
     def names(self) -> Sequence[str]:
         """The variables' unique names. An unnamed variable is `x` and its index."""
-        return self._names
+        return self.columns.names
 
     @property
     def constraints(self) -> Sequence[Constraint]:
-        return self._constraints
+        return self._rows.in_order
 
     @property
     def objective(self) -> Expression:
@@ -63,9 +67,14 @@ class Model:
 
     def variable(self, name: str) -> Variable:
         """The variable of that name, as in a model read from a file."""
-        if name not in self._index_of:
-            raise ModelError(f"the model has no variable named {name!r}")
-        return self._variables[self._index_of[name]]
+        if name not in self.columns.index_of:
+            message = f"the model has no variable named {name!r}"
+            raise ModelError(with_near_names(message, name, self.names))
+        return self._variables[self.columns.index_of[name]]
+
+    def constraint(self, name: str) -> Any:
+        """The constraint of that name, or the group of them that was added under it."""
+        return self._rows.find(name)
 
     def add_variable(
         self,
@@ -73,95 +82,95 @@ class Model:
         ub: float | None = None,
         *,
         integer: bool = False,
+        binary: bool = False,
         name: str | None = None,
     ) -> Variable:
-        """Add one variable. A binary one is `integer=True` with bounds 0 and 1."""
+        """Add one variable. A binary one is an integer from 0 to 1."""
         _check_name(name)
-        (variable,) = self._add([lb], [ub], [integer], [name])
+        (variable,) = self._add([lb], [ub], [integer], [binary], [name])
         return variable
 
     def add_variables(
         self,
-        count: int,
-        lb: ArrayLike | None = None,
-        ub: ArrayLike | None = None,
+        count: Any,
+        lb: Any = None,
+        ub: Any = None,
         *,
-        integer: ArrayLike = False,
+        integer: Any = False,
+        binary: Any = False,
         name: str | None = None,
-    ) -> Vector:
-        """Add a vector, named `name[0]`, `name[1]`, ... Each argument may be an array."""
+    ) -> Any:
+        """Add a `Vector` of variables for a count, a shape, some keys or a pandas Index.
+
+        They are named `name[0]`, `name[1,2]`, `name[key]`. The other arguments are scalars, or
+        containers that are broadcast and aligned by label.
+        """
         _check_name(name)
-        if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 0:
-            raise ModelError(f"the count of variables must be a whole number, not {count!r}")
-        names = [None if name is None else f"{name}[{i}]" for i in range(count)]
-        lbs, ubs = _broadcast(lb, count, "lb"), _broadcast(ub, count, "ub")
-        return Vector(self._add(lbs, ubs, _broadcast(integer, count, "integer"), names))
+        layout = layout_of(count)
+        if (
+            isinstance(lb, list | range)
+            and layout.kind == "dict"
+            and (lb and isinstance(lb[0], str))
+        ):
+            raise ModelError("for every pair of keys, write add_variables((rows, columns))")
+        given = {"lb": lb, "ub": ub, "integer": integer, "binary": binary}
+        lbs, ubs, integers, binaries = (spread(given[role], layout, role) for role in given)
+        return array_of(layout.holding(self._add(lbs, ubs, integers, binaries, layout.names(name))))
 
     def _add(
-        self, lbs: list[Any], ubs: list[Any], integers: list[Any], names: list[str | None]
+        self,
+        lbs: list[Any],
+        ubs: list[Any],
+        integers: list[Any],
+        binaries: list[Any],
+        names: Sequence[str | None],
     ) -> list[Variable]:
         """Check everything first, so that an error leaves the model as it was."""
-        added = [
-            Variable(
-                self,
-                index,
-                -math.inf if lb is None else lb,
-                math.inf if ub is None else ub,
-                _as_flag(integer),
-            )
-            for index, (lb, ub, integer) in enumerate(
-                zip(lbs, ubs, integers, strict=True), len(self._variables)
-            )
-        ]
-        for name in names:
-            if name in self._index_of and self._index_of[name] not in self._unnamed:
-                raise ModelError(f"the model already has a variable named {name!r}")
-        for variable, name in zip(added, names, strict=True):
-            self._variables.append(variable)
-            self._names.append("")
-            self._set_name(variable.index, name)
+        lower, upper = list(map(lower_limit, lbs)), list(map(upper_limit, ubs))
+        integer = list(map(flag, integers))
+        for at, is_binary in enumerate(binaries):
+            if is_binary is not False and flag(is_binary, "binary"):
+                lower[at], upper[at], integer[at] = max(lower[at], 0.0), min(upper[at], 1.0), True
+        self.columns.extend(lower, upper, integer, names)
+        added = [Variable(self, index) for index in range(len(self._variables), len(self.names))]
+        self._variables += added
         return added
 
-    def _set_name(self, index: int, name: str | None) -> None:
-        if name is None:
-            self._unnamed.add(index)
-            name = f"x{index}"
-            while name in self._index_of:
-                name += "_"
-        displaced = self._index_of.get(name)  # a name that we made up yields to the user's
-        self._names[index], self._index_of[name] = name, index
-        if displaced is not None:
-            self._set_name(displaced, None)
-
     @overload
-    def add_constraint(self, relation: Relation, name: str | None = None) -> Constraint: ...
+    def add_constraint(self, relation: Relation | bool, name: str | None = None) -> Constraint: ...
     @overload
-    def add_constraint(
-        self, relation: Iterable[Relation], name: str | None = None
-    ) -> list[Constraint]: ...
-    def add_constraint(
-        self, relation: Relation | Iterable[Relation], name: str | None = None
-    ) -> Constraint | list[Constraint]:
+    def add_constraint(self, relation: Iterable[Any], name: str | None = None) -> Constraints: ...
+    def add_constraint(self, relation: Any, name: str | None = None) -> Constraint | Constraints:
         """Add a comparison such as `x * y >= 1`, `A @ x <= b` or `(x + y).between(0, 1)`."""
         _check_name(name)
-        if not np.iterable(relation):
-            self._constraints.append(self._as_constraint(relation, name))
-            return self._constraints[-1]
-        groups = (entry if isinstance(entry, Relations) else [entry] for entry in relation)
-        added = [
-            self._as_constraint(entry, None if name is None else f"{name}[{i}]")
-            for i, entry in enumerate(chain.from_iterable(groups))
-        ]
-        self._constraints += added
+        added: Constraint | Constraints
+        if isinstance(relation, Relation) or not np.iterable(relation):
+            added = self._as_constraint(relation, name)
+        else:
+            grid = _relations_of(relation)
+            rows = map(self._as_constraint, grid.entries, grid.names(name))
+            added = Constraints.from_grid(grid.holding(rows))
+        self._rows.add(added, name)
         return added
 
     def _as_constraint(self, relation: object, name: str | None) -> Constraint:
-        if not isinstance(relation, Relation):
-            raise ModelError(
-                "a constraint must compare an expression with <=, >= or ==, "
-                f"but this is of type {type(relation).__name__}"
-            )
-        return Constraint(self.terms_of(relation.expression), relation.lower, relation.upper, name)
+        if isinstance(relation, Relation):
+            terms = self.terms_of(relation.expression)
+            return Constraint(terms, relation.lower, relation.upper, name)
+        if isinstance(relation, bool | np.bool_):  # Python has compared an empty sum already
+            return Constraint(Terms(), 0.0 if relation else 1.0, math.inf, name)
+        raise ModelError(
+            "a constraint must compare an expression with <=, >= or ==, "
+            f"but this is of type {type(relation).__name__}"
+        )
+
+    def remove(self, constraints: object) -> None:
+        """Remove a constraint, a group or an iterable of them. A name stands for its rows."""
+        self._rows.remove(constraints)
+
+    def solve(self, **options: Any) -> Any:
+        """`glmp.solve(self, **options)`."""
+        return Model.solver(self, **options)
 
     def minimize(self, objective: Expression | float) -> None:
         """Set the objective, replacing any earlier one."""
@@ -173,30 +182,34 @@ class Model:
 
     def terms_of(self, value: Expression | float) -> Terms:
         """The flat form of an expression, which must belong to this model."""
+        if isinstance(value, Vector) and value.size == 1:  # such as a row times a column
+            (value,) = value.grid.entries
         expression = as_expression(value)
-        if expression.model not in (None, self):
+        if expression.model is not self and expression.model is not None:
             raise ModelError("the expression holds the variables of another model")
         return expression.terms
 
     def constraint_name(self, index: int) -> str:
         """What messages call a constraint: its name, or `c` and its index."""
-        return self._constraints[index].name or f"c{index}"
+        return self.constraints[index].name or f"c{index}"
 
     def summary(self) -> str:
         """One line on the model's sense and sizes."""
-        integers = sum(variable.integer for variable in self._variables)
-        nonlinear = sum(row.terms.degree > 1 for row in self._constraints)
+        integers = sum(self.columns.integer)
+        nonlinear = sum(row.terms.degree > 1 for row in self.constraints)
+        is_polynomial = all(row.terms.is_polynomial for row in self.constraints)
+        kind = "with products" if is_polynomial else "nonlinear"
         return (
             f"{'maximize' if self._maximizing else 'minimize'} over "
             + counted(len(self._variables), "variable")
             + (f" ({integers:,} integer)" if integers else "")
-            + f", {counted(len(self._constraints), 'constraint')}"
-            + (f" ({nonlinear:,} with products)" if nonlinear else "")
+            + f", {counted(len(self.constraints), 'constraint')}"
+            + (f" ({nonlinear:,} {kind})" if nonlinear else "")
         )
 
     def __getstate__(self) -> tuple[list[Terms], dict[str, Any]]:
         """Inner terms come first, so that pickling and copying need no deep recursion."""
-        functions = [self._objective, *(row.terms for row in self._constraints)]
+        functions = [self._objective, *(row.terms for row in self.constraints)]
         nested = [part for terms in functions if terms.degree > 1 for part in terms.walk()]
         return nested, self.__dict__
 
@@ -208,7 +221,7 @@ class Model:
 
     def __str__(self) -> str:
         def describe_row(row: Constraint) -> str:
-            text = format_row(format_terms(row.terms, self._names), row.lower, row.upper)
+            text = format_row(format_terms(row.terms, self.names), row.lower, row.upper)
             return f"{row.name}: {text}" if row.name else text
 
         def describe_variable(variable: Variable) -> str:
@@ -218,7 +231,7 @@ class Model:
             return f"{text}, integer" if variable.integer else text
 
         head = f"{'maximize' if self._maximizing else 'minimize'} {self.objective!r}\nsubject to"
-        rows = shortened(self._constraints, describe_row)
+        rows = shortened(self.constraints, describe_row)
         return "\n  ".join([head, *rows, *shortened(self._variables, describe_variable)])
 
 
@@ -227,14 +240,9 @@ def _check_name(name: object) -> None:
         raise ModelError(f"a name must be a non-empty string, not {name!r}")
 
 
-def _as_flag(value: object) -> bool:
-    if not is_number(value) or value not in (0, 1):
-        raise ModelError(f"`integer` must be True or False, not {value!r}")
-    return bool(value)
-
-
-def _broadcast(values: Any, count: int, role: str) -> list[Any]:
-    array = np.asarray(values, dtype=object)
-    if array.shape not in ((), (count,)):
-        raise ModelError(f"shapes do not match: {role} has shape {array.shape}, not ({count},)")
-    return list(np.broadcast_to(array, (count,)))
+def _relations_of(given: Iterable[Any]) -> Grid:
+    """Comparisons in their shape and with their labels. Those of any other iterable are flat."""
+    if isinstance(given, Relations | Mapping) or is_pandas(given, "Series", "DataFrame"):
+        return grid_of(given)
+    groups = (entry if isinstance(entry, Relations) else [entry] for entry in given)
+    return Grid.plain(object_array(chain.from_iterable(groups)))

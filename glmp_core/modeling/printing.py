@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from difflib import get_close_matches
 from itertools import islice
 from typing import TypeVar
 
@@ -11,6 +12,7 @@ from glmp_core.modeling.terms import Call, Product, Terms
 
 MOST_SHOWN = 12
 DEEPEST_SHOWN = 3
+MOST_COMPARED = 10_000
 
 Item = TypeVar("Item")
 
@@ -20,6 +22,15 @@ def shortened(items: Sequence[Item], describe: Callable[[Item], str]) -> list[st
     shown = [describe(item) for item in items[:MOST_SHOWN]]
     hidden = len(items) - len(shown)
     return [*shown, f"... {hidden:,} more"] if hidden else shown
+
+
+def listed(labels: Sequence[object]) -> str:
+    return ", ".join(shortened(labels, repr))
+
+
+def with_near_names(message: str, name: object, known: Iterable[str]) -> str:
+    near = get_close_matches(str(name), list(islice(known, MOST_COMPARED)), n=1)
+    return f"{message}; did you mean {near[0]!r}?" if near and near != [name] else message
 
 
 def format_terms(terms: Terms, names: Sequence[str], depth: int = 0) -> str:

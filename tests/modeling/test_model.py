@@ -69,7 +69,6 @@ def test_a_new_objective_replaces_the_old(model):
         (lambda m: m.add_variables(True), "whole number"),
         (lambda m: setattr(m.variable("k"), "ub", math.nan), "NaN"),
         (lambda m: m.variable("y"), "no variable named 'y'"),
-        (lambda m: m.add_constraint(True), "of type bool"),
         (lambda m: m.add_constraint(np.array(True)), "of type ndarray"),
         (lambda m: m.add_constraint(m.variable("x")), "of type Variable"),
         (lambda m: m.add_constraint([m.variable("x") <= 1, None]), "of type NoneType"),

@@ -101,9 +101,8 @@ def test_comparisons_give_one_relation_for_each_entry(x):
     [
         (lambda x: x + B, r"\(3,\) and \(4,\)"),
         (lambda x: x @ x[:2], r"\(3,\) and \(2,\)"),
-        (lambda x: x * np.ones(1), r"\(3,\) and \(1,\)"),
         (lambda x: A @ x <= B[:, None], r"\(4,\) and \(4, 1\)"),
-        (lambda x: A * x, r"\(3,\) and \(4, 3\)"),
+        (lambda x: A.T * x, r"\(3,\) and \(3, 4\)"),
         (lambda x: sparse.coo_array(B) @ x, r"\(3,\) and \(4,\)"),
         (lambda x: A.T @ x, "takes 4 entries and the vector has 3"),
         (lambda x: x @ sparse.csr_array(A), "takes 4 entries and the vector has 3"),

@@ -29,7 +29,10 @@ def multiply(left: Terms, right: Terms) -> Terms:
         total.add(left.number, right)
     else:
         (i,), (j,) = left.linear, right.linear
-        total.add_quadratic(i, j, times(_coefficient(left, i), _coefficient(right, j)))
+        value = times(_coefficient(left, i), _coefficient(right, j))
+        if type(value) is float and not left.errors and not right.errors:
+            return Terms(quadratic={(min(i, j), max(i, j)): value})
+        total.add_quadratic(i, j, value)
         total.add_remains(right, left)
     total.add_remains(left, right)
     return total.terms()

@@ -72,7 +72,9 @@ class Terms:
             raise ModelError(
                 f"a product of {factor_count} factors is over the limit of {MAX_FACTORS}"
             )
-        if not all(map(math.isfinite, self._coefficients())):
+        # A finite sum is the quick proof that all its parts are finite.
+        is_finite = degree < 2 and math.isfinite(sum(self.linear.values(), self.constant))
+        if not is_finite and not all(map(math.isfinite, self._coefficients())):
             raise ModelError("a coefficient is NaN, infinite or too large for a float")
         object.__setattr__(self, "degree", degree)
         object.__setattr__(self, "is_polynomial", is_polynomial)

@@ -86,8 +86,8 @@ class Sum(Tally):
             0.0 + self._constant.get((), 0.0),
             _without_zeros(self.linear),
             _without_zeros(self.quadratic),
-            tuple([Product(value, *key[:2]) for key, value in self._products.items() if value]),
-            tuple([Call(value, *key[:2]) for key, value in self._calls.items() if value]),
+            _listed(Product, self._products) if self._products else (),
+            _listed(Call, self._calls) if self._calls else (),
             errors,
             nested_errors,
             self.rounding,
@@ -151,6 +151,10 @@ def _unit(key: tuple[Any, ...]) -> Terms:
 def _holds(factor: Terms, key: tuple[Any, ...]) -> bool:
     """Whether the key is that of the constant or the one variable that the factor is."""
     return key == tuple(factor.linear)
+
+
+def _listed(kind: Any, totals: dict[tuple[Any, ...], float]) -> tuple[Any, ...]:
+    return tuple([kind(value, key[0], key[1]) for key, value in totals.items() if value])
 
 
 def _without_zeros(totals: dict[Any, float]) -> dict[Any, float]:

@@ -1,0 +1,1 @@
+"""Lists, arrays, dicts and pandas objects, seen as one thing: entries on labelled axes."""
