@@ -1,58 +1,49 @@
-"""A long call of OR-Tools in a thread, so that Ctrl-C and time limits need not wait for it.
+"""A long call of OR-Tools in a thread, so that Ctrl-C and progress need not wait for it.
 
 Python sees a signal only between calls, and cutting a large LP into many short calls pays for
 GLOP's set-up in each.
 """
 
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
 from ortools.math_opt.core.python import solver as mathopt_core
 
+from glmp_core.clock import pulse
 from glmp_core.lp import LPSolution, LPStatus
 
-GRACE = 0.5  # the seconds that a call goes on while nobody waits for it
-POLL = 0.1  # some systems deliver no signal during a wait
+POLL = 0.05  # seconds between chances to report progress
 
 
-class BackgroundSolve:
-    """Runs `solve(interrupter)`, which must raise nothing."""
+def in_background(solve: Callable[[Any], LPSolution], seconds: float) -> LPSolution | None:
+    """Run `solve(interrupter)`, and give None if the time runs out first.
 
-    def __init__(self, solve: Callable[[Any], LPSolution]) -> None:
-        self._interrupter = _new_interrupter()
-        self._solution = LPSolution(LPStatus.FAILED)
-        self._has_ended = threading.Event()
-        self._timer: threading.Timer | None = None
-        self.was_stopped = False
-        # No daemon: Python would end that one inside GLOP, which aborts the process.
-        self._thread = threading.Thread(target=self._run, args=[solve], name="glop", daemon=False)
+    Then, as after an exception, the call has been asked to end but may still be running.
+    """
+    deadline, interrupter = time.perf_counter() + seconds, _new_interrupter()
+    answer = [LPSolution(LPStatus.FAILED)]
+    has_ended = threading.Event()
 
-    def _run(self, solve: Callable[[Any], LPSolution]) -> None:
+    def run() -> None:
         try:
-            self._solution = solve(self._interrupter)
+            answer[0] = solve(interrupter)
         finally:
-            self._has_ended.set()
+            has_ended.set()
 
-    def wait(self, seconds: float) -> LPSolution | None:
-        """The solution, or None if the time ran out first. The first wait starts the call."""
-        if self._timer is None:
-            self._thread.start()
-        else:
-            self._timer.cancel()
-        while not self._has_ended.wait(min(seconds, POLL)):
-            if (seconds := seconds - POLL) <= 0:
-                self._timer = threading.Timer(GRACE, self.stop)
-                self._timer.start()
-                return None
-        return self._solution
-
-    def stop(self) -> None:
-        """Ask the call to end, without waiting for that."""
-        self.was_stopped = True
-        self._interrupter.interrupt()
-        if self._timer is not None:
-            self._timer.cancel()
+    # No daemon: Python would end one of those inside OR-Tools, which aborts the process.
+    thread = threading.Thread(target=run, name="glmp LP", daemon=False)
+    try:
+        thread.start()
+        while (left := deadline - time.perf_counter()) > 0:
+            if has_ended.wait(min(left, POLL)):
+                thread.join()
+                return answer[0]
+            pulse()
+        return None
+    finally:
+        interrupter.interrupt()
 
 
 def _new_interrupter() -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from glmp_core.lp import Edit, Feature, LinearProgram, LPSolution, LPStatus
-from glmp_ortools.lp.background import BackgroundSolve
+from glmp_ortools.lp.background import in_background
 from glmp_ortools.lp.glop_simplex import GlopSimplex
 
 # The pivots that a run may take, for each row and column. On a degenerate LP GLOP can stall for
@@ -28,9 +28,7 @@ class GlopBackend:
     def solve(self, lp: LinearProgram, *, time_limit: float = math.inf) -> LPSolution:
         deadline = time.perf_counter() + time_limit
         for scaled in (True, False):
-            loaded = LoadedGlop(lp, scaled)
-            solution = loaded.solve(time_limit=deadline - time.perf_counter())
-            loaded.abandon()
+            solution = LoadedGlop(lp, scaled).solve(time_limit=deadline - time.perf_counter())
             if solution.status is not LPStatus.FAILED:
                 break
         return solution
@@ -40,58 +38,33 @@ class GlopBackend:
 
 
 class LoadedGlop:
-    """A solve that its time limit has cut short goes on when `solve` is called again."""
+    """A small LP gets one quick run in the caller's thread, which nearly always settles it."""
 
     def __init__(self, lp: LinearProgram, scaled: bool) -> None:
         self._simplex, self._is_scaled = GlopSimplex(lp, scaled), scaled
-        self._pending: BackgroundSolve | None = None
-        self._pending_cutoff = math.inf
         self._quick_pivots = QUICK_WORK // (len(lp.matrix.values) + 20 * sum(lp.matrix.shape) + 1)
 
     def edit(self, edit: Edit) -> None:
-        self.abandon()
         self._simplex.edit(edit)
-
-    def abandon(self) -> None:
-        """End the solve in the background, if there is one. It keeps the simplex that it has."""
-        if self._pending is not None:
-            self._pending.stop()
-            self._pending, self._simplex = None, GlopSimplex(self._simplex.lp, self._is_scaled)
 
     def solve(
         self, *, start: object = None, time_limit: float = math.inf, cutoff: float = math.inf
     ) -> LPSolution:
-        deadline = time.perf_counter() + time_limit
-        if cutoff != self._pending_cutoff:
-            self.abandon()
-        if self._pending is None:
-            simplex, solution = self._simplex, None
-            is_warm = simplex.is_warm or isinstance(start, bytes)
-            patience = _pivots(simplex.lp, WARM_PATIENCE if is_warm else COLD_PATIENCE)
-            simplex.pivots = 0
-            if self._quick_pivots >= LEAST_QUICK_PIVOTS:
-                most = min(patience, self._quick_pivots)
-                solution, start = simplex.run(most, start, cutoff, time_limit), None
-                if not _lacks_ray(solution) and not _ran_out(solution, most):
-                    return solution
-            rest = partial(_finish, simplex, solution, start, cutoff, patience)
-            self._pending, self._pending_cutoff = BackgroundSolve(rest), cutoff
-        return self._awaited(self._pending, deadline)
-
-    def _awaited(self, pending: BackgroundSolve, deadline: float) -> LPSolution:
-        try:
-            solution = pending.wait(deadline - time.perf_counter())
-        except BaseException:
-            self.abandon()
-            raise
-        if solution is None:
+        deadline, simplex, solution = time.perf_counter() + time_limit, self._simplex, None
+        is_warm = simplex.is_warm or isinstance(start, bytes)
+        patience = _pivots(simplex.lp, WARM_PATIENCE if is_warm else COLD_PATIENCE)
+        simplex.pivots = 0
+        if self._quick_pivots >= LEAST_QUICK_PIVOTS:
+            most = min(patience, self._quick_pivots)
+            solution, start = simplex.run(most, start, cutoff, time_limit), None
+            if not _lacks_ray(solution) and not _ran_out(solution, most):
+                return solution
+        # A call that is given up may still be using its simplex, so we take it back only after.
+        self._simplex = GlopSimplex(simplex.lp, self._is_scaled)
+        rest = partial(_finish, simplex, solution, start, cutoff, patience)
+        if (solution := in_background(rest, deadline - time.perf_counter())) is None:
             return LPSolution(LPStatus.LIMIT)
-        self._pending = None
-        if pending.was_stopped and solution.status is LPStatus.LIMIT:  # the caller was long away
-            rest = self.solve(
-                time_limit=deadline - time.perf_counter(), cutoff=self._pending_cutoff
-            )
-            return replace(rest, iterations=solution.iterations + rest.iterations)
+        self._simplex = simplex
         return solution
 
 

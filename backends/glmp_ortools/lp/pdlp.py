@@ -7,6 +7,7 @@ the GIL. MathOpt hands the warnings to a callback and releases it.
 import math
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ortools.math_opt.core.python import solver as mathopt_core
 from glmp_core.arrays import Floats
 from glmp_core.lp import Edit, Feature, LinearProgram, LPSolution, LPStatus
 from glmp_core.lp.dual_bound import proves_infeasible
+from glmp_ortools.lp.background import in_background
 from glmp_ortools.lp.pdlp_programs import (
     dual_ray_program,
     primal_ray_program,
@@ -89,7 +91,9 @@ def _solve(lp: LinearProgram, start: object, iterations: int, time_limit: float)
 
     def run(program: LinearProgram, start: object = None, may_diverge: bool = False) -> LPSolution:
         nonlocal spent
-        solution = _run(program, start, iterations, deadline - time.monotonic(), may_diverge)
+        call = partial(_run, program, start, iterations, deadline - time.monotonic(), may_diverge)
+        solution = in_background(call, math.inf)  # at its own time limit PDLP still gives duals
+        assert solution is not None
         spent += solution.iterations
         return solution
 
@@ -118,7 +122,12 @@ def _falls(lp: LinearProgram, steepest: LPSolution) -> bool:
 
 
 def _run(
-    lp: LinearProgram, start: object, iterations: int, time_limit: float, may_diverge: bool
+    lp: LinearProgram,
+    start: object,
+    iterations: int,
+    time_limit: float,
+    may_diverge: bool,
+    interrupter: Any,
 ) -> LPSolution:
     try:
         solver = mathopt_core.new(
@@ -132,7 +141,7 @@ def _run(
             _discard_messages,
             callback_pb2.CallbackRegistrationProto(),
             None,
-            None,
+            interrupter,
         )
     except Exception as error:  # MathOpt's own error class is not importable everywhere
         return LPSolution(LPStatus.FAILED, detail=str(error.__context__ or error))

@@ -1,4 +1,4 @@
-"""Long LPs in GLOP: they give way to Ctrl-C and time limits, go on later, and never run away."""
+"""Long LPs in GLOP: they give way to Ctrl-C and time limits, and never run away."""
 
 import signal
 import threading
@@ -32,13 +32,12 @@ class Gate:
             return self.solutions[-1]
 
         monkeypatch.setattr(glop, "QUICK_WORK", 0)
-        monkeypatch.setattr(background, "GRACE", 60)
         monkeypatch.setattr(GlopSimplex, "run", gated)
 
     def drain(self):
         self.open.set()
         for thread in threading.enumerate():
-            if thread.name == "glop":
+            if thread.name == "glmp LP":
                 thread.join()
         return [solution.status for solution in self.solutions]
 
@@ -60,33 +59,17 @@ def test_ctrl_c_does_not_wait_for_glop_and_stops_it(gate):
     assert LP.cost @ loaded.solve().point == approx(OPTIMUM)
 
 
-def test_a_solve_in_time_slices_is_one_run(gate):
-    loaded = glop.GlopBackend().load(LP)
-    assert [loaded.solve(time_limit=0.01).status for _ in range(3)] == [LPStatus.LIMIT] * 3
-    gate.open.set()
-    solution = loaded.solve()
+def test_progress_is_reported_while_glop_runs_and_costs_no_second_run(gate, monkeypatch):
+    monkeypatch.setattr(background, "pulse", gate.open.set)
+    solution = glop.GlopBackend().load(LP).solve()
     assert LP.cost @ solution.point == approx(OPTIMUM)
     assert [solution.iterations] == [run.iterations for run in gate.solutions]
 
 
-def test_a_solve_that_nobody_waits_for_stops_and_can_still_go_on(gate, monkeypatch):
-    monkeypatch.setattr(background, "GRACE", 0)
-    loaded = glop.GlopBackend().load(LP)
-    assert loaded.solve(time_limit=0).status is LPStatus.LIMIT
-    loaded._pending._timer.join()
-    assert gate.drain() == [LPStatus.LIMIT]
-    assert LP.cost @ loaded.solve().point == approx(OPTIMUM)
-
-
-def test_a_one_shot_solve_leaves_nothing_running(gate):
-    assert glop.GlopBackend().solve(LP, time_limit=0).status is LPStatus.LIMIT
-    assert gate.drain() == [LPStatus.LIMIT]
-
-
-def test_an_edit_ends_the_solve_of_the_old_lp(gate):
+def test_a_time_limit_does_not_wait_for_glop_and_stops_it(gate):
     flipped = replace(LP, cost=-LP.cost)
     loaded = glop.GlopBackend().load(flipped)
-    loaded.solve(time_limit=0)
+    assert loaded.solve(time_limit=0.01).status is LPStatus.LIMIT
     loaded.edit(Edit.between(flipped, LP))
     assert gate.drain() == [LPStatus.LIMIT]
     assert LP.cost @ loaded.solve().point == approx(OPTIMUM)
