@@ -43,7 +43,7 @@ def format_terms(terms: Terms, names: Sequence[str], depth: int = 0) -> str:
         parts.append((value, f"{names[i]}^2" if i == j else f"{names[i]}*{names[j]}"))
     parts += [(value, names[i]) for i, value in islice(terms.linear.items(), MOST_SHOWN)]
     words = [_signed(value, text) for value, text in parts[:MOST_SHOWN]]
-    hidden = _term_count(terms) - len(words)
+    hidden = terms.term_count - len(words)
     if hidden:
         words.append(f"+ ... {hidden:,} more")
     if terms.constant or not words:
@@ -91,13 +91,9 @@ def _bracketed(terms: Terms, names: Sequence[str], depth: int) -> str:
     return text if _is_atom(terms) else f"({text})"
 
 
-def _term_count(terms: Terms) -> int:
-    return len(terms.products) + len(terms.calls) + len(terms.quadratic) + len(terms.linear)
-
-
 def _is_plain_term(terms: Terms) -> bool:
     """Whether there is one term, and its coefficient is 1."""
-    if terms.constant or _term_count(terms) != 1:
+    if terms.constant or terms.term_count != 1:
         return False
     nested = [term[0] for term in (*terms.products, *terms.calls)]
     return [*nested, *terms.quadratic.values(), *terms.linear.values()] == [1]

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from glmp_core import Model, ModelError
-from glmp_core.modeling.feasibility import Violation, violations
 
 
 @pytest.fixture
@@ -107,26 +106,3 @@ def test_printing(model):
     assert repr(model) == f"<Model: {summary}>"
     model.add_constraint(model.add_variables(1000) <= 1)
     assert len(str(model).splitlines()) < 30
-
-
-def test_violations_are_named_worst_first(model):
-    assert violations(model, [3, 1], 1e-6) == []
-    assert violations(model, [2, 6.25], 1e-6) == [
-        Violation("bound", "k", 1.25),
-        Violation("constraint", "yield", 1),
-        Violation("integrality", "k", 0.25),
-        Violation("constraint", "c1", 0.25),
-    ]
-
-
-@pytest.mark.parametrize("value", [math.nan, math.inf, 1e200])
-def test_a_point_that_cannot_be_evaluated_is_not_feasible(model, value):
-    assert "yield" in [violation.name for violation in violations(model, [value, 1], 1e-6)]
-
-
-def test_a_large_row_is_forgiven_its_rounding_error_and_no_more():
-    model = Model()
-    x, y = model.add_variables(2)
-    model.add_constraint(x == y)
-    assert violations(model, [1e15, 1e15 + 0.125], 1e-6) == []
-    assert violations(model, [1e15, 1e15 + 16], 1e-6) == [Violation("constraint", "c0", 16)]

@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from glmp_core.arrays import EPSILON
 from glmp_core.errors import ModelError
-from glmp_core.modeling.curves import Abs, Curve, Extremum, Function, Power
+from glmp_core.modeling.curves import Abs, Extremum, Function
+from glmp_core.modeling.terms.exact import Reading, as_stored, flat_value, function_value
 from glmp_core.modeling.terms.rounding import (
     UNIT,
     error_of,
@@ -92,6 +94,11 @@ class Terms:
         return rounded(self.constant, self.errors.get((), error_of(self.constant, self.rounding)))
 
     @property
+    def term_count(self) -> int:
+        """Without the constant, and without what is inside products and calls."""
+        return len(self.linear) + len(self.quadratic) + len(self.products) + len(self.calls)
+
+    @property
     def inner(self) -> list["Terms"]:
         """The factors and arguments directly below these terms."""
         factors = [factor for product in self.products for factor in (product.left, product.right)]
@@ -123,59 +130,72 @@ class Terms:
             parts = [terms.constant]
             parts += [c * point[i] for i, c in terms.linear.items()]
             parts += [c * point[i] * point[j] for (i, j), c in terms.quadratic.items()]
-            value, magnitude = sum(parts), sum(map(abs, parts))
-            for coefficient, left, right in terms.products:
-                (u, u_size), (v, v_size) = known[id(left)], known[id(right)]
-                value += coefficient * u * v
-                magnitude += abs(coefficient) * (abs(u) * v_size + abs(v) * u_size)
-            for coefficient, function, arguments in terms.calls:
-                result, size = call_value(function, [known[id(part)] for part in arguments])
-                value += coefficient * result
-                magnitude += abs(coefficient) * size
-            known[id(terms)] = value, magnitude
+            known[id(terms)] = terms.with_nested(sum(parts), sum(map(abs, parts)), known)
         return known[id(self)]
 
+    def with_nested(
+        self, value: float, magnitude: float, known: Mapping[int, tuple[float, float]]
+    ) -> tuple[float, float]:
+        """Add the products and calls, given the value and magnitude of the inner terms by id."""
+        for coefficient, left, right in self.products:
+            (u, u_size), (v, v_size) = known[id(left)], known[id(right)]
+            value += coefficient * u * v
+            magnitude += abs(coefficient) * (abs(u) * v_size + (abs(v) + EPSILON * v_size) * u_size)
+        for coefficient, function, arguments in self.calls:
+            result, size = call_value(function, [known[id(part)] for part in arguments])
+            value += coefficient * result
+            magnitude += abs(coefficient) * size
+        return value, magnitude
+
     def exact_value(self, point: Sequence[float]) -> Fraction:
-        """The value where it is finite, with no rounding but that of irrational curves."""
+        """The value where `value` is finite. Only an irrational curve is rounded, to 60 digits."""
+        return self.exact_values(point)[id(self)]
+
+    def exact_values(
+        self, point: Sequence[float], read: Reading = as_stored, leeway: float = math.inf
+    ) -> dict[int, Fraction]:
+        """The exact value of these terms and of each inner one, by id.
+
+        A root of a number within `leeway` below zero is zero. Raises `Undefined`.
+        """
         known: dict[int, Fraction] = {}
         for terms in self.walk():
-            parts = [Fraction(c) * Fraction(point[i]) for i, c in terms.linear.items()]
-            for (i, j), c in terms.quadratic.items():
-                parts.append(Fraction(c) * Fraction(point[i]) * Fraction(point[j]))
-            parts += [Fraction(c) * known[id(u)] * known[id(v)] for c, u, v in terms.products]
-            for c, function, arguments in terms.calls:
-                values = [known[id(part)] for part in arguments]
-                parts.append(Fraction(c) * _called_exactly(function, values))
-            known[id(terms)] = sum(parts, Fraction(terms.constant))
-        return known[id(self)]
+            total = flat_value(terms.constant, terms.linear, terms.quadratic, point, read)
+            for coefficient, left, right in terms.products:
+                total += Fraction(*read(coefficient)) * known[id(left)] * known[id(right)]
+            for call in terms.calls:
+                arguments = [known[id(part)] for part in call.arguments]
+                result = function_value(call.function, arguments, read, leeway)
+                if result is None:
+                    raise Undefined(call)
+                total += Fraction(*read(call.coefficient)) * result
+            known[id(terms)] = total
+        return known
+
+
+class Undefined(ModelError):
+    """A point lies outside the domain of a call."""
+
+    def __init__(self, call: Call) -> None:
+        super().__init__(f"{call.function.spelt('...')} is undefined at this point")
+        self.call = call
 
 
 def call_value(function: Function, arguments: list[tuple[float, float]]) -> tuple[float, float]:
     """The value and its magnitude, from those of the arguments."""
     if isinstance(function, Extremum):
-        if any(math.isnan(value) for value, _ in arguments):
+        values, sizes = zip(*arguments, strict=True)
+        if any(map(math.isnan, values)):
             return math.nan, math.nan
-        return max(arguments) if function.is_maximum else min(arguments)
+        return max(values) if function.is_maximum else min(values), max(sizes)
     ((y, size),) = arguments
-    value = function.at(y)
-    with np.errstate(all="ignore"):
-        spread = float(np.abs(function.slope(np.array(y, dtype=np.float64)))) * size
-    return value, abs(value) + (spread if math.isfinite(spread) else 0.0)
-
-
-def _called_exactly(function: Function, arguments: list[Fraction]) -> Fraction:
-    if not isinstance(function, Curve):
-        return max(arguments) if function.is_maximum else min(arguments)
-    (y,) = arguments
     if isinstance(function, Abs):
-        return abs(y)
-    is_whole_power = isinstance(function, Power) and function.exponent in range(-100, 101)
-    if isinstance(function, Power) and is_whole_power and y:
-        return y ** int(function.exponent)
-    value = function.at(float(y))
-    if not math.isfinite(value):
-        raise ModelError(f"{function.spelt(f'{float(y):g}')} is undefined")
-    return Fraction(value)
+        return abs(y), size
+    with np.errstate(all="ignore"):
+        value = float(function.value(np.array(y, dtype=np.float64)))
+        # At zero a root has no slope, so it is taken one rounding error away.
+        spread = abs(float(function.slope(np.array(y or EPSILON * size)))) * size
+    return value, abs(value) + (spread if math.isfinite(spread) else 0.0)
 
 
 def is_one_variable(terms: Terms) -> bool:
