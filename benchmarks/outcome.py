@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 # Published optima and other solvers' points come with feasibility tolerances of their own.
 TOLERANCE = 1e-4
@@ -37,7 +38,7 @@ def own_fault(outcome: Outcome) -> str | None:
     return None
 
 
-def fault(outcome: Outcome, status: str, optimum: float | None) -> str | None:
+def fault(outcome: Outcome, status: str, optimum: float | None, unit: float = 1.0) -> str | None:
     """How an outcome contradicts the known status and optimum, if it does."""
     if found := own_fault(outcome):
         return found
@@ -51,12 +52,13 @@ def fault(outcome: Outcome, status: str, optimum: float | None) -> str | None:
         optimum = math.inf if outcome.maximizing else -math.inf
     if optimum is None:
         return None
+    better = partial(beats, maximizing=outcome.maximizing, unit=unit)
     if outcome.objective is not None and (
-        beats(outcome.objective, optimum, outcome.maximizing)
-        or (outcome.status == "optimal" and beats(optimum, outcome.objective, outcome.maximizing))
+        better(outcome.objective, optimum)
+        or (outcome.status == "optimal" and better(optimum, outcome.objective))
     ):
         return f"wrong answer: expected {optimum:.10g}"
-    if outcome.bound is not None and beats(optimum, outcome.bound, outcome.maximizing):
+    if outcome.bound is not None and better(optimum, outcome.bound):
         return f"wrong bound: it cuts off {optimum:.10g}"
     return None
 
@@ -73,9 +75,12 @@ def contradicts(witness: Outcome, claim: Outcome) -> bool:
     )
 
 
-def beats(value: float, other: float, maximizing: bool) -> bool:
-    """Whether a value is better than another by more than the tolerance. A NaN is never excused."""
+def beats(value: float, other: float, maximizing: bool, unit: float = 1.0) -> bool:
+    """Whether a value is better than another by more than the tolerance. A NaN is never excused.
+
+    The tolerance is relative down to the size `unit`, and absolute below it.
+    """
     if value == other:
         return False
     lead = value - other if maximizing else other - value
-    return not lead <= TOLERANCE * max(1.0, min(abs(value), abs(other)))
+    return not lead <= TOLERANCE * max(unit, min(abs(value), abs(other)))

@@ -1,11 +1,13 @@
-"""glmp with its default options. Its points are checked once the clock has stopped."""
+"""glmp with its default options, whose gaps are no wider than the peers'.
+
+Its points are checked once the clock has stopped.
+"""
 
 import time
 from pathlib import Path
 
 import glmp_core
 from benchmarks.outcome import Outcome
-from benchmarks.solvers import GAP
 from glmp_conformance.families import Instance
 from glmp_core import Model, Result
 from glmp_core.modeling.feasibility import ROUNDING, violations
@@ -22,9 +24,9 @@ def read(path: Path) -> Model:
     return glmp_core.read(path)
 
 
-def solve(model: Model, time_limit: float) -> Outcome:
+def solve(model: Model, time_limit: float, backend: str | None = None) -> Outcome:
     start = time.perf_counter()
-    result = glmp_core.solve(model, gap_rel=GAP, gap_abs=GAP, time_limit=time_limit)
+    result = glmp_core.solve(model, time_limit=time_limit, backend=backend)
     return outcome_of(result, time.perf_counter() - start)
 
 

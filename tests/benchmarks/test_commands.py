@@ -29,6 +29,28 @@ def test_the_runner_fails_on_an_answer_that_the_index_contradicts(folder, capsys
     assert counts == "3 files: 2 ok, 0 not proved, 1 failed"
 
 
+def test_a_tiny_optimum_is_judged_by_its_digits_on_request(folder):
+    (folder / "index.tsv").write_text("file\tstatus\tobjective\ntiny.glmp\toptimal\t2e-8\n")
+    (folder / "tiny.glmp").write_text("minimize 1e-8 x\n 1 <= x <= 3\n")
+    assert instances.main([str(folder)]) == 0
+    assert instances.main([str(folder), "--relative"]) == 1
+
+
+def test_a_missing_proof_fails_on_request(folder):
+    arguments = [str(folder), "--only", "right", "--time-limit", "1e-9"]
+    assert instances.main(arguments) == 0
+    assert instances.main([*arguments, "--require-proof"]) == 1
+
+
+def test_the_halves_are_counted_apart(folder, capsys):
+    instances.main([str(folder), "--halves"])
+    rows = [line.split("|")[1:5] for line in capsys.readouterr().out.splitlines() if "half" in line]
+    assert [[cell.strip() for cell in row] for row in rows] == [
+        ["glmp, odd half", "2", "1", "0"],  # cut and wrong
+        ["glmp, even half", "1", "1", "1"],
+    ]
+
+
 def test_a_missing_file_does_not_pass_as_a_refusal(folder, capsys):
     (folder / "cut.glmp").unlink()
     with pytest.raises(SystemExit):
