@@ -1,12 +1,11 @@
 """The Python examples of the README and the manual run, and their links lead somewhere."""
 
-import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+
+from scripts import run_as_a_user
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -35,19 +34,7 @@ def test_script_holds_only_python_and_keeps_line_numbers():
 
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if "```python" in text])
 def test_examples_run(page, tmp_path):
-    """As a user's script does, so that worker processes can import it. Its lines are the page's."""
-    script, folder = tmp_path / "page.py", tmp_path / "empty"
-    script.write_text(script_of(PAGES[page]), encoding="utf-8")
-    folder.mkdir()
-    assert script.read_bytes().strip()
-    done = subprocess.run(
-        [sys.executable, "-X", "utf8", script],
-        cwd=folder,
-        env=os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"},
-        capture_output=True,
-        timeout=300,
-    )
-    assert done.returncode == 0, done.stderr.decode(errors="replace")
+    run_as_a_user(script_of(PAGES[page]), tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES)
