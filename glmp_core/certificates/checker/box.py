@@ -40,9 +40,10 @@ class Box:
 
     def maxima(self, polynomial: Polynomial) -> tuple[fmpq, list[Monomial]]:
         """The sum of the terms' largest values, and the terms left out as they have none."""
-        total, unbounded = fmpq(0), []
+        total, unbounded, ends = fmpq(0), [], (self.ends[LOWER], self.ends[UPPER])
         for monomial, numerator in polynomial.numerators.items():
-            end = self.interval(monomial)[numerator > 0]
+            top = numerator > 0
+            end = ends[top][monomial[0]] if len(monomial) == 1 else self.interval(monomial)[top]
             if end is None:
                 unbounded.append(monomial)
             else:
@@ -59,6 +60,5 @@ def _times(left: Interval, right: Interval) -> Interval:
                 corners.append(corner)
             else:
                 infinities.append(corner > 0)
-    return None if False in infinities else min(corners), None if True in infinities else max(
-        corners
-    )
+    lower = None if False in infinities else min(corners)
+    return lower, None if True in infinities else max(corners)

@@ -37,9 +37,8 @@ class Columns:
         self.definitions: list[Polynomial | Call | None] = [None] * len(model.variables)
         self._known: dict[object, int] = {}
         for variable in model.variables:
-            self.box.add(
-                *(exact(v) if math.isfinite(v) else None for v in (variable.lb, variable.ub))
-            )
+            ends = variable.lb, variable.ub
+            self.box.add(*(exact(end) if math.isfinite(end) else None for end in ends))
 
     def of_polynomial(self, polynomial: Polynomial) -> int:
         """The column that equals a polynomial. It is new unless one has this very definition."""

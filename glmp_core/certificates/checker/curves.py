@@ -74,8 +74,9 @@ def least(curve: Curve, interval: Interval, side: int, slope: fmpq, touch: fmpq 
             if final is None or not ends or direction * side * (final - slope) < 0:
                 raise Invalid("a secant needs a bound that is missing")
         values = [g(end) for end in ends]
-    elif touch is None:  # Where they are convex, these curves are never below zero.
-        require(curve.kind in ("power", "exp", "abs") and slope == 0, "a tangent needs a point")
+    elif touch is None:  # With no slope, a convex g is never negative, except for these three.
+        may_be_negative = curve.kind in ("log", "xlogx") or 0 < curve.exponent < 1
+        require(slope == 0 and not may_be_negative, "a tangent needs a point")
         values = [arb(0)]
     else:  # A convex g lies above its tangent.
         is_inside = (lower is None or lower <= touch) and (upper is None or touch <= upper)

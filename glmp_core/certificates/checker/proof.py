@@ -35,6 +35,7 @@ ZERO, NONNEGATIVE, ANY_SIGN = "zero", "nonnegative", "any sign"
 class Fact(NamedTuple):
     polynomial: Polynomial
     sign: str = NONNEGATIVE
+    words: int = 0  # that a derived fact and those before it hold
 
 
 class Proof:
@@ -42,14 +43,12 @@ class Proof:
         self.columns = Columns(model)
         self.box = self.columns.box
         self.objective = self.columns.lowered(model.objective.terms)
-        self.rows = [
-            (self.columns.lowered(row.terms), row) for row in model.constraints[:row_count]
-        ]
+        rows = model.constraints[:row_count]
+        self.rows = [(self.columns.lowered(row.terms), row) for row in rows]
         self.facts: list[Fact] = []
         if bound is not None:
-            self.facts.append(
-                _compared(self.objective, LOWER if model.maximizing else UPPER, bound)
-            )
+            side = LOWER if model.maximizing else UPPER
+            self.facts.append(_compared(self.objective, side, bound))
         # For each branch to come: the lengths of the trail and of the facts, and its own bound.
         self.waiting: list[tuple[int, int, tuple[int, int, fmpq]]] = []
         self.leaves, self.is_complete = 0, False
@@ -70,9 +69,8 @@ class Proof:
             case ["bound", combination, bounds]:
                 self.tighten(self.combine(combination).polynomial, bounds)
             case ["split", column, side, first, second]:
-                self.split(
-                    self.column(column), side_of(side), bound_value(first), bound_value(second)
-                )
+                values = bound_value(first), bound_value(second)
+                self.split(self.column(column), side_of(side), *values)
             case ["close", combination]:
                 self.close(self.combine(combination).polynomial)
             case _:
@@ -82,24 +80,22 @@ class Proof:
         """Keep the combination itself, or a claimed polynomial that is nowhere below it."""
         if claim is not None:
             claimed = self.polynomial(claim)
-            excess, unbounded = self.box.maxima(
-                weighted_sum([(1, known.polynomial), (-1, claimed)])
-            )
+            difference = weighted_sum([(1, known.polynomial), (-1, claimed)])
+            excess, unbounded = self.box.maxima(difference)
             require(not unbounded and excess <= 0, "the claim does not follow")
             known = Fact(claimed)
         for monomial, numerator in known.polynomial.numerators.items():
-            require(
-                len(monomial) <= MAX_DEGREE and numerator.bit_length() <= MAX_BITS,
-                "the fact is too large",
-            )
-        self.facts.append(known)
+            is_small = len(monomial) <= MAX_DEGREE and numerator.bit_length() <= MAX_BITS
+            require(is_small, "the fact is too large")
+        words = known.polynomial.words() + (self.facts[-1].words if self.facts else 0)
+        require(words <= MAX_WORK, "the facts take too much memory")
+        self.facts.append(known._replace(words=words))
 
     def tighten(self, known: Polynomial, bounds: Any) -> None:
         claims = [listed(bound, 3) for bound in listed(bounds)]
         targets = [(self.column(column), side_of(side)) for column, side, _ in claims]
-        for (column, side), best, claim in zip(
-            targets, self.implied(known, targets), claims, strict=True
-        ):
+        implied = self.implied(known, targets)
+        for (column, side), best, claim in zip(targets, implied, claims, strict=True):
             value = bound_value(claim[2])
             if best is None or side * (best - value) < 0:
                 raise Invalid(f"the bound on column {column} does not follow")
@@ -151,7 +147,9 @@ class Proof:
                 sign = NONNEGATIVE
             if len(facts) == 2:
                 work += 16 * product.words() * facts[1].polynomial.words()
-                require(work <= MAX_WORK, "the combination is too large")
+            work += sum(len(fact.polynomial.numerators) for fact in facts)
+            require(work <= MAX_WORK, "the combination is too large")
+            if len(facts) == 2:
                 product = product.times(facts[1].polynomial)
             parts.append((weight, product))
         return Fact(weighted_sum(parts), sign)
@@ -167,16 +165,12 @@ class Proof:
                 return _compared(term(column), side_of(side), value)
             case ["outside", column, below, above]:
                 a, b = sorted([number(below), number(above)])
-                require(
-                    self._has_no_value_between(self.column(column), a, b),
-                    "the product may be negative",
-                )
+                is_outside = self._has_no_value_between(self.column(column), a, b)
+                require(is_outside, "the product may be negative")
                 return Fact(Polynomial.of({(column, column): 1, (column,): -a - b, (): a * b}))
             case ["line", column, side, slope, offset, touch]:
-                point = None if touch is None else number(touch)
-                return self._line(
-                    self.column(column), side_of(side), number(slope), number(offset), point
-                )
+                line = number(slope), number(offset), None if touch is None else number(touch)
+                return self._line(self.column(column), side_of(side), *line)
             case ["row", position, relation]:
                 polynomial, row = self.rows[index(position, len(self.rows), "row")]
                 side = LOWER if relation == "=" else side_of(relation)

@@ -5,14 +5,13 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-FORMAT, VERSION = "glmp certificate", 1
 LOWER, UPPER = 1, -1  # the sides of a bound, which says that side * (x - value) >= 0
 SIDES = {">=": LOWER, "<=": UPPER}
 
 MAX_BITS = 2**16  # of a number
 MAX_BOUND_BITS = 2**11  # of a bound, which holds any double
 MAX_DEGREE = 4
-MAX_WORK = 10**8  # products of 64-bit words in one combination
+MAX_WORK = 3 * 10**7  # products of 64-bit words in one step, and words in all the facts kept
 
 _FRACTION = re.compile(r"(-?[0-9]+)/(0*[1-9][0-9]*)")
 

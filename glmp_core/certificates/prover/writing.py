@@ -12,11 +12,11 @@ from typing import Any, Protocol
 import numpy as np
 from flint import ctx, fmpq
 
-from glmp_core.certificates.checker.checking import MAX_LINE_BYTES, claimed
+from glmp_core.certificates.checker.checking import FORMAT, MAX_LINE_BYTES, VERSION, claimed
 from glmp_core.certificates.checker.curves import PRECISION
 from glmp_core.certificates.checker.point import measured
 from glmp_core.certificates.checker.proof import Proof
-from glmp_core.certificates.checker.syntax import FORMAT, LOWER, UPPER, VERSION, Invalid, exact
+from glmp_core.certificates.checker.syntax import LOWER, UPPER, Invalid, exact
 from glmp_core.certificates.prover.recorder import NoProof, Recorder, outwards, spelt
 from glmp_core.certificates.prover.search import refute
 from glmp_core.clock import Clock, OutOfTime
