@@ -25,9 +25,9 @@ class EnvelopeLP:
         squares: Ints,
         remainders: Sequence[Remainder],
     ) -> None:
-        self._monomials, self._remainders, self.squares = monomials, remainders, squares
+        self._monomials, self.remainders, self.squares = monomials, remainders, squares
         layout = Layout(problem)
-        self._own = own = np.flatnonzero(~monomials.is_inline)
+        self.own = own = np.flatnonzero(~monomials.is_inline)
         self._own_factors = monomials.left[own], monomials.right[own], monomials.is_square[own]
         self._columns = np.zeros(monomials.count, dtype=np.intp)
         self._columns[own] = layout.add_columns(len(own))
@@ -40,17 +40,17 @@ class EnvelopeLP:
         variables = monomials.left[squares]
         rows, multipliers = self._place(squares, np.ones(len(squares)), layout)
         self.tangents = Tangents(variables, problem.integer[variables], rows, multipliers, layout)
-        self._planes = PlacedPlanes(
+        self.planes = PlacedPlanes(
             planes, *self._place(planes.product, planes.sign, layout), layout
         )
         for remainder in remainders:
             remainder.add_to(layout)
-        self._template = Template(layout)
+        self.template = Template(layout)
 
         is_secant = monomials.is_square[planes.product]
         self._secants = planes.only(is_secant)
-        self._secant_rows = self._planes.rows[is_secant]
-        self._secant_multipliers = self._planes.multipliers[is_secant]
+        self._secant_rows = self.planes.rows[is_secant]
+        self._secant_multipliers = self.planes.multipliers[is_secant]
         self._size, self._root = problem.size, (problem.lower, problem.upper)
 
     def _place(self, products: Ints, signs: Floats, layout: Layout) -> tuple[Ints, Floats]:
@@ -68,7 +68,7 @@ class EnvelopeLP:
         """With `is_global`, the tangents reach over the root box and not only over this one."""
         lowers, uppers = [lower], [upper]
         blanks: list[Floats] = []
-        if len(self._own):
+        if len(self.own):
             left, right, is_square = self._own_factors
             ranges = intervals.product(
                 (lower[left], upper[left]), (lower[right], upper[right]), is_square
@@ -80,9 +80,9 @@ class EnvelopeLP:
             starts, lengths, blanks = self.tangents.fill(*span, focus)
             lowers.append(starts)
             uppers.append(lengths)
-        blanks += self._planes.blanks(lower, upper)
-        blanks += map(Remainder.blanks, self._remainders, focus.anchors)
-        return self._template.fill(np.concatenate(lowers), np.concatenate(uppers), blanks)
+        blanks += self.planes.blanks(lower, upper)
+        blanks += map(Remainder.blanks, self.remainders, focus.anchors)
+        return self.template.fill(np.concatenate(lowers), np.concatenate(uppers), blanks)
 
     def misses(self, lower: Floats, upper: Floats, point: Floats) -> Floats:
         """Each product at the LP's point, minus what the LP took for it."""
@@ -92,10 +92,10 @@ class EnvelopeLP:
         if len(self._secant_rows):
             gaps = self._secants.gaps(lower, upper, point)
             misses[self._secants.product] = np.fmax(gaps, -1e30)
-        if len(self._own):
+        if len(self.own):
             left, right, _ = self._own_factors
-            taken = point[self._size : self._size + len(self._own)]
-            misses[self._own] = point[left] * point[right] - taken
+            taken = point[self._size : self._size + len(self.own)]
+            misses[self.own] = point[left] * point[right] - taken
         return misses
 
     def curvature(self, weights: Floats) -> Floats:

@@ -41,9 +41,9 @@ class Envelopes(Relaxation):
         lazy: bool = False,
     ) -> None:
         self.description = description
-        self._problem = lifted = problem.lifted
+        self.problem = lifted = problem.lifted
         self._operands, self._remainders = problem.operands, remainders
-        self._monomials = monomials = Monomials(lifted)
+        self.monomials = monomials = Monomials(lifted)
         left, right = monomials.left, monomials.right
         below = monomials.needs_below & ~monomials.is_square
         self._planes = Planes.of(left, right, below, monomials.needs_above, lifted.size)
@@ -54,11 +54,11 @@ class Envelopes(Relaxation):
         for remainder in remainders:
             nonconvex[remainder.variables] = False
         # Propagation through dense forms costs as much as an LP and finds next to nothing.
-        self._propagates = bool(
+        self.propagates = bool(
             nonconvex[:stated].any() or lifted.integer.any() or len(lifted.linear.values) < 200
         )
         self._fbbt: FBBT | None = None
-        is_direction = lifted.is_factor | lifted.integer | self._propagates
+        is_direction = lifted.is_factor | lifted.integer | self.propagates
         is_direction[stated : problem.size] = False
         columns = np.flatnonzero(is_direction)
         forms = problem.operands.take_rows(columns)
@@ -68,38 +68,38 @@ class Envelopes(Relaxation):
             Box(lifted.lower[columns], lifted.upper[columns]),
             nonconvex[columns],
         )
-        self._violations = Violations(lifted, monomials, is_direction)
+        self.violations = Violations(lifted, monomials, is_direction)
         is_tame = np.abs(self.directions.root).max(initial=0.0) < TAME_END
         self.has_global_proofs = bool(is_tame and monomials.is_inline.all())
         self._lay_out()
 
     def _lay_out(self) -> None:
-        monomials, is_awake = self._monomials, self._is_awake
+        monomials, is_awake = self.monomials, self._is_awake
         is_kept = (is_awake[monomials.left] & is_awake[monomials.right]) | monomials.is_inline
         planes = self._planes.only(is_kept[self._planes.product])
-        self._sleeping = self._planes.only(~is_kept[self._planes.product])
+        self.sleeping = self._planes.only(~is_kept[self._planes.product])
         squares = np.flatnonzero(monomials.is_convex & is_kept)
-        self._sleeping_squares = np.flatnonzero(monomials.is_convex & ~is_kept)
-        self._lp = EnvelopeLP(self._problem, monomials, planes, squares, self._remainders)
+        self.sleeping_squares = np.flatnonzero(monomials.is_convex & ~is_kept)
+        self.lp = EnvelopeLP(self.problem, monomials, planes, squares, self._remainders)
 
     def _bounds(self, box: Box) -> Box:
         """The box over all variables."""
-        if len(box.lower) == self._problem.size:
+        if len(box.lower) == self.problem.size:
             return box
-        lower, upper = self._problem.lower.copy(), self._problem.upper.copy()
+        lower, upper = self.problem.lower.copy(), self.problem.upper.copy()
         lower[self.directions.columns], upper[self.directions.columns] = box
         return Box(lower, upper)
 
     def _focus(self, bounds: Box, focus: object) -> TangentPoints:
-        if isinstance(focus, TangentPoints) and len(focus.centres) == len(self._lp.squares):
+        if isinstance(focus, TangentPoints) and len(focus.centres) == len(self.lp.squares):
             return focus
         middle = (bounds.lower + bounds.upper) / 2
         return self._focus_on(bounds, np.where(np.isfinite(middle), middle, np.clip(0.0, *bounds)))
 
     def _focus_on(self, bounds: Box, point: Floats) -> TangentPoints:
-        centres = self._lp.tangents.centres_at(point)
+        centres = self.lp.tangents.centres_at(point)
         anchors = tuple(point[remainder.variables] for remainder in self._remainders)
-        return TangentPoints(centres, self._lp.tangents.first_reaches(*bounds, centres), anchors)
+        return TangentPoints(centres, self.lp.tangents.first_reaches(*bounds, centres), anchors)
 
     def focus_on(self, box: Box, x: Floats) -> TangentPoints:
         padded = np.concatenate([x, np.zeros(self._operands.shape[1] - len(x))])
@@ -112,17 +112,17 @@ class Envelopes(Relaxation):
             self._lay_out()
             return self._focus(bounds, None)
         focus = self._focus(bounds, focus)
-        reaches = self._lp.tangents.wider_reaches(*bounds, focus.reaches)
+        reaches = self.lp.tangents.wider_reaches(*bounds, focus.reaches)
         return None if reaches is None else focus._replace(reaches=reaches)
 
     def linear_program(self, box: Box, focus: object) -> LinearProgram:
         bounds = self._bounds(box)
-        return self._lp.linear_program(*bounds, self._focus(bounds, focus), self.has_global_proofs)
+        return self.lp.linear_program(*bounds, self._focus(bounds, focus), self.has_global_proofs)
 
     def tightened(self, box: Box, cutoff: float) -> Box | None:
-        if not self._propagates:
+        if not self.propagates:
             return box
-        self._fbbt = self._fbbt or FBBT(self._problem)
+        self._fbbt = self._fbbt or FBBT(self.problem)
         bounds = self._fbbt.tighten(*self._bounds(box), cutoff, rounds=4)
         columns = self.directions.columns
         return bounds and Box(bounds[0][columns], bounds[1][columns])
@@ -130,11 +130,11 @@ class Envelopes(Relaxation):
     def assess(
         self, box: Box, focus: object, point: Floats, duals: Floats, accuracy: float
     ) -> Assessment:
-        bounds, lp, columns = self._bounds(box), self._lp, self.directions.columns
+        bounds, lp, columns = self._bounds(box), self.lp, self.directions.columns
         focus = self._focus(bounds, focus)
         weights = np.concatenate([[1.0], -duals])  # of the rows in the Lagrangian
         misses = lp.misses(*bounds, point)
-        scores = self._violations.scores(point, weights, misses)
+        scores = self.violations.scores(point, weights, misses)
         convex_scores = np.where(misses[lp.squares] > 0, scores[lp.squares], 0.0)
         scores[lp.squares] -= (1 - CONVEX_SHARE) * convex_scores
         refinable = float(convex_scores.sum())
@@ -149,15 +149,15 @@ class Envelopes(Relaxation):
         )
         if self._wake(bounds, point, misses, scores):
             refinable, focus = np.inf, self._focus_on(bounds, point)
-        errors = self._violations.on_factors(scores, bounds)[columns]
+        errors = self.violations.on_factors(scores, bounds)[columns]
         return Assessment(errors, refinable, focus)
 
     def curvature(self, duals: Floats) -> Floats:
-        return self._lp.curvature(np.concatenate([[1.0], -duals]))[self.directions.columns]
+        return self.lp.curvature(np.concatenate([[1.0], -duals]))[self.directions.columns]
 
     def _wake(self, bounds: Box, point: Floats, misses: Floats, scores: Floats) -> bool:
         """Add the estimators that would have cut off a real share of the point's error."""
-        planes, squares = self._sleeping, self._sleeping_squares
+        planes, squares = self.sleeping, self.sleeping_squares
         if len(planes.product) + len(squares) == 0:
             return False
         missed = misses[planes.product]
@@ -166,7 +166,7 @@ class Envelopes(Relaxation):
         cut = cut[scores[cut] > 0]
         if scores[cut].sum() <= 0.1 * scores.sum():
             return False
-        factors = np.concatenate([self._monomials.left[cut], self._monomials.right[cut]])
+        factors = np.concatenate([self.monomials.left[cut], self.monomials.right[cut]])
         blame = sum_by(factors, np.tile(scores[cut], 2), len(self._is_awake))
         self._is_awake |= blame > 0
         self._lay_out()

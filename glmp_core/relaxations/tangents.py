@@ -55,7 +55,7 @@ class Tangents:
         self, variables: Ints, integer: Bools, rows: Ints, multipliers: Floats, layout: Layout
     ) -> None:
         count = len(variables)
-        self.variables, self._multipliers, self._integer = variables, multipliers, integer
+        self.variables, self.multipliers, self.integer = variables, multipliers, integer
         self._has_integers = bool(integer.any())
         self._steps = RATIO ** np.arange(1 - DEPTH, 1)
         self._reaches: Floats | None = None
@@ -89,11 +89,11 @@ class Tangents:
         centres = self._centres = np.minimum(np.maximum(focus.centres, lower), upper)
         lengths = self._lengths.copy()
         lengths[:, DEPTH], lengths[:, -1] = upper - centres, centres - lower
-        half = self._multipliers * centres
+        half = self.multipliers * centres
         return self._starts, lengths.ravel(), [centres, 2 * half, -half * centres, self._weighted]
 
     def _lay_grid(self, reaches: Floats) -> None:
-        touches, integer = reaches[:, None] * self._steps, self._integer[:, None]
+        touches, integer = reaches[:, None] * self._steps, self.integer[:, None]
         if self._has_integers:
             # The chord from k to k + 1 is the tangent at k + 1/2, raised by 1/4.
             whole = np.maximum(np.floor(touches), np.arange(DEPTH)) + 0.5
@@ -104,7 +104,7 @@ class Tangents:
         self._lengths = np.hstack([flat, lengths, lengths])
         self._starts = np.hstack([-flat, 0 * lengths, 0 * lengths]).ravel()
         self._slopes = 2 * np.hstack([touches, touches])
-        self._weighted = (self._multipliers[:, None] * self._slopes).ravel()
+        self._weighted = (self.multipliers[:, None] * self._slopes).ravel()
         self._reaches = reaches
 
     def shortfalls(self, point: Floats) -> Floats:
@@ -116,9 +116,7 @@ class Tangents:
 
     def centres_at(self, point: Floats) -> Floats:
         centres = point[self.variables]
-        return (
-            np.where(self._integer, np.round(centres), centres) if self._has_integers else centres
-        )
+        return np.where(self.integer, np.round(centres), centres) if self._has_integers else centres
 
     def next_reaches(self, point: Floats, reaches: Floats, is_violated: Bools) -> Floats:
         """Zoom out where the point left the grid, and in where the finest piece was too coarse."""

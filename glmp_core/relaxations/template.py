@@ -50,30 +50,30 @@ class Template:
         parts = [*layout.fixed, *((r, c, np.zeros(len(r))) for r, c in layout.blanks)]
         rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
         inside = (rows > 0) & (columns != CONSTANT)
-        self._matrix, positions = SparseMatrix.with_positions(
+        self.matrix, positions = SparseMatrix.with_positions(
             (layout.height - 1, layout.width), rows[inside] - 1, columns[inside], values[inside]
         )
         places = np.where(columns == CONSTANT, layout.width + rows, columns)
         places[inside] = self._start + positions
-        self._blanks = places[sum(len(part[0]) for part in layout.fixed) :]
-        self._numbers = sum_by(places, values, self._start + len(self._matrix.values))
-        self._numbers[layout.width] += layout.offset
-        self._has_fixed_matrix = bool((self._blanks < self._start).all())
+        self.blanks = places[sum(len(part[0]) for part in layout.fixed) :]
+        self.numbers = sum_by(places, values, self._start + len(self.matrix.values))
+        self.numbers[layout.width] += layout.offset
+        self._has_fixed_matrix = bool((self.blanks < self._start).all())
         if self._has_fixed_matrix:
-            self._numbers = self._numbers[: self._start]
-        self._lower, self._upper = (np.concatenate(s)[1:] for s in zip(*layout.sides, strict=True))
+            self.numbers = self.numbers[: self._start]
+        self.lower, self.upper = (np.concatenate(s)[1:] for s in zip(*layout.sides, strict=True))
 
     def fill(self, lower: Floats, upper: Floats, blanks: list[Floats]) -> LinearProgram:
-        numbers, width, start = self._numbers.copy(), self._width, self._start
+        numbers, width, start = self.numbers.copy(), self._width, self._start
         if blanks:
-            np.add.at(numbers, self._blanks, np.concatenate(blanks))
+            np.add.at(numbers, self.blanks, np.concatenate(blanks))
         constants = numbers[width + 1 : start]
         return LinearProgram(
             numbers[:width],
             lower,
             upper,
-            self._matrix if self._has_fixed_matrix else self._matrix.with_values(numbers[start:]),
-            np.fmax(self._lower - constants, -np.inf),  # inf - inf is a side that stays absent
-            np.fmin(self._upper - constants, np.inf),
+            self.matrix if self._has_fixed_matrix else self.matrix.with_values(numbers[start:]),
+            np.fmax(self.lower - constants, -np.inf),  # inf - inf is a side that stays absent
+            np.fmin(self.upper - constants, np.inf),
             float(numbers[width]),
         )

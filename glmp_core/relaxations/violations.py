@@ -24,7 +24,7 @@ class Violations:
         self._has_only_squares = bool(monomials.is_square.all())
         self._mean_duals = np.zeros(problem.row_count)  # 0 until a row has had one
         widths = problem.upper - problem.lower
-        self._per_width = np.where((widths > 0) & (widths < np.inf), 1 / widths, 1.0) * can_split
+        self.per_width = np.where((widths > 0) & (widths < np.inf), 1 / widths, 1.0) * can_split
 
     def scores(self, point: Floats, weights: Floats, misses: Floats) -> Floats:
         """What each product's miss costs the Lagrangian, plus its part in the rows' penalty."""
@@ -60,6 +60,6 @@ class Violations:
         left, right, size = self._monomials.left, self._monomials.right, self._problem.size
         if self._has_only_squares:
             return sum_by(left, scores, size)
-        widths = np.minimum(bounds.upper - bounds.lower, 1e30) * self._per_width
+        widths = np.minimum(bounds.upper - bounds.lower, 1e30) * self.per_width
         share = scores * (widths[left] / (widths[left] + widths[right] + 1e-300))
         return sum_by(left, share, size) + sum_by(right, scores - share, size)
