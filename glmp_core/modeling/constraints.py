@@ -1,6 +1,6 @@
 """The rows of a model, singly and in the groups in which they were added."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
@@ -10,7 +10,7 @@ import numpy as np
 
 from glmp_core.errors import ModelError
 from glmp_core.modeling.containers.grid import Grid, Shaped, read_only, spread
-from glmp_core.modeling.printing import with_near_names
+from glmp_core.modeling.printing import format_row, format_terms, with_near_names
 from glmp_core.modeling.scalars import lower_limit, upper_limit
 from glmp_core.modeling.terms import Terms
 
@@ -20,7 +20,7 @@ SIDES: dict[str, Callable[[Any], float]] = {
 }
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Constraint:
     """lower <= terms <= upper, as a model holds it. Only the sides may be changed."""
 
@@ -28,6 +28,7 @@ class Constraint:
     lower: float
     upper: float
     name: str | None = None
+    _variable_names: Sequence[str] | None = None
 
     def __setattr__(self, name: str, value: Any) -> None:
         if hasattr(self, name):
@@ -35,6 +36,12 @@ class Constraint:
                 raise AttributeError(f"a constraint's {name} cannot change; add a new constraint")
             value = SIDES[name](value)
         object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        names = self._variable_names
+        body = "..." if names is None else format_terms(self.terms, names)
+        text = format_row(body, self.lower, self.upper)
+        return f"{self.name}: {text}" if self.name else text
 
 
 def _of_rows(name: str) -> property:

@@ -1,7 +1,7 @@
 """Sums that are flattened only when needed, so that `sum(...)` of n terms takes linear time."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 from glmp_core.errors import ModelError
 from glmp_core.modeling.columns import Owner
@@ -39,6 +39,16 @@ class LazySum:
             if len(self._addends) != 1:  # a multiple remembers of what, for `_unscaled`
                 self._addends = ()
         return self._terms
+
+    def __getstate__(self) -> tuple[list[Terms], Any]:
+        """Flat, and with inner terms first, so that pickling and copying need no deep recursion."""
+        terms = self.terms
+        return list(terms.walk()) if terms.degree > 1 else [], super().__getstate__()
+
+    def __setstate__(self, state: tuple[list[Terms], Any]) -> None:
+        _, (_, slots) = state
+        for name, value in slots.items():
+            setattr(self, name, value)
 
     def _unscaled(self) -> tuple[float, Terms]:
         """Multiples of one sum share it as a factor, or n of them would copy it n times."""

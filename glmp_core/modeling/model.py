@@ -15,13 +15,7 @@ from glmp_core.modeling.containers.grid import Grid, grid_of, object_array, spre
 from glmp_core.modeling.containers.layouts import layout_of
 from glmp_core.modeling.expression import Expression, Relation, Variable, as_expression
 from glmp_core.modeling.operand import Relations, array_of
-from glmp_core.modeling.printing import (
-    counted,
-    format_row,
-    format_terms,
-    shortened,
-    with_near_names,
-)
+from glmp_core.modeling.printing import counted, format_row, shortened, with_near_names
 from glmp_core.modeling.scalars import flag, lower_limit, upper_limit
 from glmp_core.modeling.terms import Terms
 from glmp_core.modeling.vector import Vector
@@ -156,9 +150,9 @@ class Model:
     def _as_constraint(self, relation: object, name: str | None) -> Constraint:
         if isinstance(relation, Relation):
             terms = self.terms_of(relation.expression)
-            return Constraint(terms, relation.lower, relation.upper, name)
+            return Constraint(terms, relation.lower, relation.upper, name, self.names)
         if isinstance(relation, bool | np.bool_):  # Python has compared an empty sum already
-            return Constraint(Terms(), 0.0 if relation else 1.0, math.inf, name)
+            return Constraint(Terms(), 0.0 if relation else 1.0, math.inf, name, self.names)
         raise ModelError(
             "a constraint must compare an expression with <=, >= or ==, "
             f"but this is of type {type(relation).__name__}"
@@ -207,6 +201,14 @@ class Model:
             + (f" ({nonlinear:,} {kind})" if nonlinear else "")
         )
 
+    def __setattr__(self, name: str, value: object) -> None:
+        """A user may keep anything else on a model, as is the habit in Pyomo."""
+        if name in ("minimize", "maximize", "objective"):
+            raise AttributeError(
+                "set the objective with model.minimize(...) or model.maximize(...)"
+            )
+        super().__setattr__(name, value)
+
     def __getstate__(self) -> tuple[list[Terms], dict[str, Any]]:
         """Inner terms come first, so that pickling and copying need no deep recursion."""
         functions = [self._objective, *(row.terms for row in self.constraints)]
@@ -220,10 +222,6 @@ class Model:
         return f"<Model: {self.summary()}>"
 
     def __str__(self) -> str:
-        def describe_row(row: Constraint) -> str:
-            text = format_row(format_terms(row.terms, self.names), row.lower, row.upper)
-            return f"{row.name}: {text}" if row.name else text
-
         def describe_variable(variable: Variable) -> str:
             is_free = variable.lb == -math.inf and variable.ub == math.inf
             bounds = format_row(variable.name, variable.lb, variable.ub)
@@ -231,7 +229,7 @@ class Model:
             return f"{text}, integer" if variable.integer else text
 
         head = f"{'maximize' if self._maximizing else 'minimize'} {self.objective!r}\nsubject to"
-        rows = shortened(self.constraints, describe_row)
+        rows = shortened(self.constraints, repr)
         return "\n  ".join([head, *rows, *shortened(self._variables, describe_variable)])
 
 

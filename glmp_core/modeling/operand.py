@@ -117,9 +117,20 @@ class Operand:
     def __xor__(self, other: object) -> NoReturn:
         raise ModelError("^ is not a power in Python; write x ** 2")
 
+    def __and__(self, other: object = None) -> NoReturn:
+        raise ModelError("for binary a and b, write a * b, a + b - a * b and 1 - a for &, | and ~")
+
+    @property
+    def value(self) -> NoReturn:
+        raise AttributeError("values belong to a result: write `result.value(x)`")
+
+    X = value  # as gurobipy spells it
     __gt__ = __ne__ = __lt__
-    __rmod__ = __floordiv__ = __rfloordiv__ = __round__ = __floor__ = __ceil__ = __mod__
+    __int__ = __float__
+    __rmod__ = __floordiv__ = __rfloordiv__ = __divmod__ = __mod__
+    __round__ = __floor__ = __ceil__ = rint = __mod__
     __rxor__ = __xor__
+    __rand__ = __or__ = __ror__ = __invert__ = __and__
 
 
 class Condition:

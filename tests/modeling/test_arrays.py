@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from glmp_core import ModelError, Vector
+from glmp_core import Model, ModelError, Vector
 from glmp_core.modeling.evaluation import evaluate, start_pairs
 from modeling.values import Sample, sides
 
@@ -140,3 +140,20 @@ def test_a_start_may_give_a_whole_array(x):
 def test_what_is_not_supported_says_what_to_write(x, build, advice):
     with pytest.raises(ModelError, match=advice):
         build(x)
+
+
+@pytest.mark.parametrize(
+    ("misuse", "error", "advice"),
+    [
+        (lambda x: x[0] | x[1], ModelError, "a \\+ b - a \\* b"),
+        (lambda x: ~x, ModelError, "1 - a"),
+        (lambda x: np.round(x[0]), ModelError, "add an integer variable"),
+        (lambda x: int(x[0]), ModelError, "result.value"),
+        (lambda x: x.__setitem__(0, 1), ModelError, "`lb` and `ub`"),
+        (lambda x: x.value, AttributeError, "result.value"),
+        (lambda x: x[0].X, AttributeError, "result.value"),
+    ],
+)
+def test_habits_from_other_libraries_are_told_what_to_write(misuse, error, advice):
+    with pytest.raises(error, match=advice):
+        misuse(Model().add_variables(2, binary=True))

@@ -83,3 +83,16 @@ def test_a_name_that_two_rows_have_finds_neither(m):
     m.add_constraint(m.variables[1] <= 2, name="shelf")
     with pytest.raises(ModelError, match="2 constraints are named 'shelf'"):
         m.constraint("shelf")
+
+
+def test_a_row_prints_with_the_sides_that_can_be_set(m):
+    x = m.variables
+    row = m.add_constraint(x[0] <= x[1] + 5, name="lead")
+    row.upper = 2
+    assert repr(row) == "lead: x[0] - x[1] - 5 <= 2"
+
+
+@pytest.mark.parametrize("name", ["minimize", "maximize", "objective"])
+def test_an_assigned_objective_is_not_lost_in_silence(m, name):
+    with pytest.raises(AttributeError, match=r"model\.minimize\(\.\.\.\)"):
+        setattr(m, name, m.variables[0])

@@ -1,3 +1,6 @@
+import math
+import pickle
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -42,3 +45,10 @@ def test_a_shared_partial_sum_is_visited_once():
     for _ in range(200):
         total = total + total
     assert total.terms.linear == {0: 2.0**200}
+
+
+@pytest.mark.parametrize(("fold", "value"), [(sum, 3000), (math.prod, 3**300)])
+def test_a_long_expression_is_pickled_without_recursion(fold, value):
+    x = Model().add_variables(1000 if fold is sum else 300)
+    twin = pickle.loads(pickle.dumps(fold(x + 1)))
+    assert twin.terms.value([2] * len(x)) == pytest.approx(value)

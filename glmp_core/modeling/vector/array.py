@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 from glmp_core.errors import ModelError
 from glmp_core.modeling.containers.grid import (
@@ -96,6 +96,12 @@ class Vector(Reductions, Operand, kind="array"):
     def __getitem__(self, key: Any) -> Any:
         picked = self.grid.values[key]
         return picked if isinstance(picked, Expression) else array_of(Grid.plain(picked))
+
+    def __setitem__(self, key: object, value: object) -> NoReturn:
+        raise ModelError(
+            "a vector's entries cannot be replaced; to fix a variable set its `lb` and `ub`, "
+            "and to collect expressions fill a list or a dict and call `glmp.Vector.of` on it"
+        )
 
     @property
     def T(self) -> Any:
