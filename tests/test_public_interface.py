@@ -188,14 +188,46 @@ JSON_KEYS = {
 # What has been added since the first release, in the same notation and under the same checks.
 ADDED_PYTHON = {
     "glmp_core": """
-Result: warnings
+solve(model, *, solutions=None, certificate=None, log=False)
+explain(model, *, time_limit=None, backend=None, feasibility_tol=None)
+verify(model, path)
+log(argument)
+exp(argument)
+sqrt(argument)
+maximum(*arguments)
+minimum(*arguments)
+Model.add_variable(lb=None, ub=None, *, binary=False)
+Model.add_variables(count, lb=None, ub=None, *, binary=False)
+Model.constraint(name)
+Model.remove(constraints)
+Model.solve(**options)
+Vector: lb ub integer
+Result: warnings solutions
+Result.slack(constraints)
+Result.dual(constraints)
+Solution: objective values is_proved
+Solution.value(expression)
+Explanation: status message constraints bounds integers is_minimal lines model seconds
+Explanation.to_dict()
+Verification: status bound objective gap violation steps leaves
+Verification.to_dict()
+CertificateError < FileError
 """,
 }
 ADDED_PLUGINS = {}
-ADDED_FLAGS = {}
+ADDED_FLAGS = {
+    "solve": "--solutions --certificate",
+    "explain": "MODEL --time-limit --backend --feasibility-tol --json --quiet -q",
+    "verify": "MODEL CERTIFICATE --json",
+}
 ADDED_JSON_KEYS = {
     "solve model.glmp": {"": "warnings"},
+    "solve model.glmp --solutions 2": {"": "solutions", "solutions": "objective is_proved values"},
     "check model.glmp point.sol": {"": "warnings"},
+    "explain conflict.glmp": {
+        "": "status is_minimal constraints bounds integers lines seconds message warnings",
+        "bounds": "variable side value",
+    },
 }
 
 
@@ -340,6 +372,7 @@ def test_exit_codes():
 def test_json_keys(command, objects, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("model.glmp").write_text("minimize x*y\nsubject to\n 1 <= x, y <= 2\n")
+    Path("conflict.glmp").write_text("minimize x\nsubject to\n x*y >= 5\n 1 <= x, y <= 2\n")
     Path("point.sol").write_text("x 3\n")
     printed = CliRunner().invoke(app, [*command.split(), "--json"]).stdout
     for path, keys in objects.items():

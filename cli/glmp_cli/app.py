@@ -7,11 +7,13 @@ import typer
 from glmp_cli.commands.check import check
 from glmp_cli.commands.conformance import conformance
 from glmp_cli.commands.convert import convert
+from glmp_cli.commands.explain import explain
 from glmp_cli.commands.generate import generate
 from glmp_cli.commands.plot import plot
 from glmp_cli.commands.plugins import plugins
 from glmp_cli.commands.reproduce import reproduce
 from glmp_cli.commands.solve import solve
+from glmp_cli.commands.verify import verify
 from glmp_cli.exits import ExitCode, exiting
 from glmp_cli.terminal import out
 
@@ -23,7 +25,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
 )
-for command in (solve, plot, check, convert, generate, plugins, conformance, reproduce):
+for command in (
+    solve,
+    explain,
+    plot,
+    check,
+    verify,
+    convert,
+    generate,
+    plugins,
+    conformance,
+    reproduce,
+):
     app.command()(exiting(command))  # type: ignore[arg-type]
 
 

@@ -13,7 +13,7 @@ def argument(metavar: str, help: str) -> Any:
     return typer.Argument(metavar=metavar, help=help, show_default=False)
 
 
-MODEL_HELP = "A .glmp, .lp or .mps file, gzipped or not."
+MODEL_HELP = "A .glmp, .lp, .mps or .nl file, gzipped or not."
 
 # Paths stay strings, so that a message shows one as it was typed.
 ModelFile = Annotated[str, argument("FILE", MODEL_HELP)]

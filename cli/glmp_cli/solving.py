@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from glmp_cli.activity import live_line
-from glmp_cli.progress import ProgressTable
 from glmp_cli.terminal import err
 from glmp_core import Model, Progress
 from glmp_core.plugins import KINDS
+from glmp_core.reporting.progress import ProgressTable
 from glmp_core.runtime.options import DEFAULTS, PRESETS, Options
 
 
@@ -28,7 +28,11 @@ def shown_progress(
         yield None
         return
     err.line((file, "bold"), f": {model.summary()}")
-    table = ProgressTable(lambda method: _describe_method(method, options))
+    table = ProgressTable(
+        lambda method: _describe_method(method, options),
+        lambda line, style: err.line((line, style)),
+        err.width,
+    )
     with live_line(table.current_row, quiet):
         yield table.update
     table.finish()

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Mapping
 
 from glmp_cli.exits import ExitCode
-from glmp_cli.numerals import duration, gap, number
 from glmp_cli.terminal import Span, out, warn
 from glmp_core import Result
 from glmp_core.modeling.printing import counted
+from glmp_core.reporting.numerals import duration, gap, number
 
 MOST_VALUES = 20
 WIDEST_ALIGNED_NAME = 32

@@ -2,22 +2,23 @@ import math
 
 import pytest
 
-from glmp_cli.numerals import duration
-from glmp_cli.progress import ProgressTable, columns_within
 from glmp_core import Progress
+from glmp_core.reporting.numerals import duration
+from glmp_core.reporting.progress import ProgressTable, columns_within
 
 
 @pytest.fixture
-def rows(capsys):
+def rows():
     """The table's rows for reports of (seconds, objective, bound)."""
 
     def shown(reports):
-        table = ProgressTable(str)
+        lines = []
+        table = ProgressTable(str, lambda line, _style: lines.append(line))
         for nodes, (seconds, objective, bound) in enumerate(reports):
             counts = {"nodes": nodes, "open_nodes": 0, "improved": False, "method": "any"}
             table.update(Progress(seconds=seconds, objective=objective, bound=bound, **counts))
         table.finish()
-        return capsys.readouterr().err.splitlines()[3:]
+        return lines[3:]
 
     return shown
 

@@ -6,10 +6,10 @@ import glmp_core
 from glmp_cli import interrupts
 from glmp_cli.ampl.keywords import read_options
 from glmp_cli.ampl.reply import message, sol_text
-from glmp_cli.destinations import check_writable
 from glmp_cli.solving import search_options, shown_progress
 from glmp_cli.terminal import out, warn
 from glmp_core import GlmpError, OptionError, Result, Status
+from glmp_core.formats.destinations import check_writable
 from glmp_core.formats.files import read_bytes, write_text
 from glmp_core.formats.nl.reader import Problem, read_problem
 

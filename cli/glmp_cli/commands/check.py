@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from glmp_cli import flags
 from glmp_cli.exits import ExitCode
-from glmp_cli.numerals import number
 from glmp_cli.terminal import out
 
 if TYPE_CHECKING:
@@ -69,6 +68,7 @@ def _print_verdict(
     from glmp_cli.summary import print_field
     from glmp_cli.tables import print_table
     from glmp_core.modeling.printing import counted, shortened
+    from glmp_core.reporting.numerals import number
 
     if found:
         count = counted(len(found), "violation")

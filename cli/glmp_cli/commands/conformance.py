@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 from glmp_cli import flags, interrupts
 from glmp_cli.activity import live_line
 from glmp_cli.exits import ExitCode
-from glmp_cli.numerals import number
 from glmp_cli.terminal import Span, out
 
 if TYPE_CHECKING:
@@ -61,6 +60,7 @@ def conformance(
 
 def _print_tables(report: "Report") -> None:
     from glmp_cli.tables import print_table
+    from glmp_core.reporting.numerals import number
 
     lp_rows: list[list[Span]] = []
     paper_rows: list[list[Span]] = []

@@ -19,9 +19,9 @@ def convert(
     Example:
       glmp convert model.glmp model.mps.gz
     """
-    from glmp_cli.destinations import check_distinct
     from glmp_cli.reading import read_model
     from glmp_core import write
+    from glmp_core.formats.destinations import check_distinct
 
     check_distinct({"IN": source, "OUT": target})  # the comments and the layout would be lost
     write(read_model(source), target)

@@ -38,11 +38,11 @@ def plot(
     Example:
       glmp plot model.glmp -o search.png
     """
-    from glmp_cli.destinations import check_distinct, check_writable
     from glmp_cli.reading import read_model
     from glmp_cli.solving import search_options, shown_progress
     from glmp_cli.summary import print_result, warn_of_solve
     from glmp_core import FileError, GlmpError
+    from glmp_core.formats.destinations import check_distinct, check_writable
     from glmp_core.formats.files import write_atomically
     from glmp_core.runtime.trace import traced
 

@@ -6,7 +6,6 @@ from glmp_cli import flags, interrupts
 from glmp_cli.activity import live_line
 from glmp_cli.exits import ExitCode
 from glmp_cli.flags import option
-from glmp_cli.numerals import number
 from glmp_cli.terminal import Span, err, out
 
 if TYPE_CHECKING:
@@ -89,6 +88,7 @@ def _measure_table2(seed: int, instances: int, options: dict[str, Any], quiet: b
 
 def _print_table1(table: "Table1") -> None:
     from glmp_cli.tables import print_table
+    from glmp_core.reporting.numerals import number
 
     def found(row: "Table1Row") -> Span:
         text = number(row.objective, 7) if row.status == "optimal" else row.status
@@ -112,6 +112,7 @@ def _print_table1(table: "Table1") -> None:
 
 def _print_table2(table: "Table2", time_limit: float) -> None:
     from glmp_cli.tables import print_table
+    from glmp_core.reporting.numerals import number
 
     rows = [
         [

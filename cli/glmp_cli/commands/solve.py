@@ -37,6 +37,12 @@ def solve(
     checkpoint: Annotated[
         str | None, option("FILE", "Save the search here, and resume from here if it exists.")
     ] = None,
+    solutions: Annotated[
+        int | None, option("K", "Find the K best assignments of the integers, or K global optima.")
+    ] = None,
+    certificate: Annotated[
+        str | None, option("FILE", "Write a proof that 'glmp verify' checks.")
+    ] = None,
     output: Annotated[
         str | None,
         option("SOLUTION", "Write the solution to a .sol or .json file.", "--output", "-o"),
@@ -58,17 +64,14 @@ def solve(
     from glmp_cli.solving import search_options, shown_progress
 
     options = search_options(context.params)
-    if output is not None or checkpoint is not None:
-        _check_destinations(file, start, checkpoint, output)
+    _check_destinations(file, start, checkpoint, certificate, output)
     model = read_model(file)
     if start is not None:
         from glmp_cli.points import read_point
 
         options["start"] = read_point(model, start)
-    if workers is not None:
-        options["workers"] = workers
-    if checkpoint is not None:
-        options["checkpoint"] = checkpoint
+    passed_on = "workers", "checkpoint", "solutions", "certificate"
+    options |= {name: given for name in passed_on if (given := context.params[name]) is not None}
     with ExitStack() as stack:
         if scheduler is not None:
             options["executor"] = stack.enter_context(glmp_core.cluster(scheduler))
@@ -79,19 +82,24 @@ def solve(
 
 
 def _check_destinations(
-    file: str, start: str | None, checkpoint: str | None, output: str | None
+    file: str,
+    start: str | None,
+    checkpoint: str | None,
+    certificate: str | None,
+    output: str | None,
 ) -> None:
-    from glmp_cli.destinations import check_distinct, check_writable
     from glmp_core import FileError
+    from glmp_core.formats.destinations import check_distinct, check_writable
     from glmp_core.formats.files import extension
 
     if output is not None and extension(output) not in ("sol", "json"):
         raise FileError("the name after --output must end in .sol or .json", output or None)
-    for path in (output, checkpoint):
+    for path in (output, checkpoint, certificate):
         if path is not None:
             check_writable(path)
-    check_distinct({"the model": file, "--checkpoint": checkpoint, "--output": output})
-    check_distinct({"--start": start, "--checkpoint": checkpoint})
+    written = {"--checkpoint": checkpoint, "--certificate": certificate}
+    check_distinct({"the model": file, **written, "--output": output})
+    check_distinct({"--start": start, **written})
 
 
 def _deliver(result: "Result", output: str | None, as_json: bool) -> None:

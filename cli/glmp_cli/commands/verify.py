@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from glmp_cli import flags
 from glmp_cli.exits import ExitCode
-from glmp_cli.numerals import number
 from glmp_cli.terminal import out
 
 if TYPE_CHECKING:
@@ -56,6 +55,7 @@ def _print_proof(proved: "Verification", is_maximizing: bool) -> None:
 
     from glmp_cli.summary import print_field
     from glmp_core.modeling.printing import counted
+    from glmp_core.reporting.numerals import number
 
     numbers = proved.to_dict()
     print_field("verified", (proved.status, "bold green"))

@@ -11,9 +11,9 @@ from glmp_cli.drawing.plane import MOST_REGIONS, draw_plane
 from glmp_cli.drawing.style import SETTINGS, label
 from glmp_cli.drawing.surface import draw_surface
 from glmp_cli.drawing.window import window_of
-from glmp_cli.numerals import number
 from glmp_core import Model, Result
 from glmp_core.modeling.printing import counted
+from glmp_core.reporting.numerals import number
 from glmp_core.runtime.trace import Trace
 
 DOTS_PER_INCH = 120

@@ -11,9 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from glmp_cli.drawing.regions import polygons
 from glmp_cli.drawing.sampling import Sample, whole_numbers
 from glmp_cli.drawing.style import BEST, COLOUR_MAP, INK, SEARCH, label
-from glmp_cli.numerals import number
 from glmp_core import Model, Result, Status
 from glmp_core.arrays import Floats
+from glmp_core.reporting.numerals import number
 from glmp_core.runtime.trace import Trace
 
 GRID = 401

@@ -24,6 +24,11 @@ def write_model(model: Model) -> str:
     return "\n".join(_Writer(model).lines()) + "\n"
 
 
+def write_constraints(model: Model) -> list[str]:
+    """The lines of the constraints alone, after those that name their shared factors."""
+    return [line.removeprefix("  ") for text in _Writer(model).rows() for line in text.split("\n")]
+
+
 class _Writer:
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -46,6 +51,10 @@ class _Writer:
         integers = [self._names[variable.index] for variable in model.variables if variable.integer]
         yield from _declaration("integer", integers)
         yield "end"
+
+    def rows(self) -> Iterator[str]:
+        yield from self._definitions()
+        yield from map(self._constraint, self._model.constraints)
 
     def _definitions(self) -> Iterator[str]:
         """Spell every factor and argument, innermost first, and name those that need it."""

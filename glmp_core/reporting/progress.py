@@ -6,9 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from glmp_cli.numerals import NOTHING, duration, gap, number
-from glmp_cli.terminal import err
-from glmp_core import Progress
+from glmp_core.reporting.numerals import NOTHING, duration, gap, number
+from glmp_core.result import Progress
 
 DIGITS = 8
 # The first rows come as fast as they happen. Later ones must leave the table readable.
@@ -35,7 +34,7 @@ FIRST_TO_GO = ("open", "nodes", "bound", "time")
 MARK = "*"
 
 
-def columns_within(width: int) -> list[Column]:
+def columns_within(width: float) -> list[Column]:
     columns = list(COLUMNS)
     for title in FIRST_TO_GO:
         if len(MARK) + sum(column.width + 1 for column in columns) >= width:
@@ -44,11 +43,19 @@ def columns_within(width: int) -> list[Column]:
 
 
 class ProgressTable:
-    """Keeps a row for each better point, each tenfold fall of the gap, and now and then."""
+    """Keeps a row for each better point, each tenfold fall of the gap, and now and then.
 
-    def __init__(self, describe_method: Callable[[str], str]) -> None:
-        self._describe_method = describe_method
-        self._columns = columns_within(err.width)
+    `write` takes a line and its style, such as "bold".
+    """
+
+    def __init__(
+        self,
+        describe_method: Callable[[str], str],
+        write: Callable[[str, str], None],
+        width: float = math.inf,
+    ) -> None:
+        self._describe_method, self._write = describe_method, write
+        self._columns = columns_within(width)
         self._started = time.monotonic()
         self._latest: Progress | None = None
         self._kept: Progress | None = None
@@ -86,11 +93,11 @@ class ProgressTable:
 
     def _keep(self, now: Progress) -> None:
         if self._kept is None:
-            err.line(self._describe_method(now.method))
-            err.line()
-            err.line((self._row(" ", [column.title for column in self._columns]), "bold"))
+            self._write(self._describe_method(now.method), "")
+            self._write("", "")
+            self._write(self._row(" ", [column.title for column in self._columns]), "bold")
         mark, style = (MARK, "green") if self._is_better(now) else (" ", "")
-        err.line((self._row(mark, self._cells(now)), style))
+        self._write(self._row(mark, self._cells(now)), style)
         self._kept, self._rows = now, self._rows + 1
 
     def _cells(self, now: Progress) -> list[str]:

@@ -4,8 +4,7 @@ import os
 import tempfile
 from contextlib import suppress
 
-from glmp_cli.terminal import reason
-from glmp_core import FileError
+from glmp_core.errors import FileError
 from glmp_core.formats.files import path_text
 
 
@@ -24,7 +23,8 @@ def check_writable(path: str) -> None:
     except FileNotFoundError:
         raise FileError("cannot write the file: its folder does not exist", path) from None
     except OSError as error:
-        raise FileError(f"cannot write the file: {reason(error)}", path) from None
+        reason = (error.strerror or str(error)).lower()
+        raise FileError(f"cannot write the file: {reason}", path) from None
 
 
 def check_distinct(paths: dict[str, str | None]) -> None:
