@@ -19,6 +19,15 @@ def sum_by(groups: Ints, values: Floats, size: int) -> Floats:
     return np.bincount(groups, values, size).astype(np.float64, copy=False)
 
 
+def accurate_sum_by(groups: Ints, values: Floats, size: int) -> Floats:
+    """As `sum_by`, but rounded as if only once, however long a group is (Rump et al. 2008)."""
+    sizes = sum_by(groups, np.abs(values), size)
+    # Rounded to a multiple of the last digit of so large a number, the leading parts add exactly.
+    large = np.ldexp(1.0 * (sizes < 1e300), np.frexp(sizes)[1] + 1)[groups]
+    leading = (values + large) - large
+    return sum_by(groups, leading, size) + sum_by(groups, np.nan_to_num(values - leading), size)
+
+
 def max_by(groups: Ints, values: Floats, size: int) -> Floats:
     """The largest of `values` in each of `size` groups, and at least zero."""
     largest = np.zeros(size)
@@ -122,6 +131,10 @@ class SparseMatrix:
     @property
     def row_sizes(self) -> Ints:
         return np.diff(self.starts)
+
+    @cached_property
+    def column_sizes(self) -> Ints:
+        return np.bincount(self.columns, minlength=self.shape[1])
 
     @cached_property
     def absolute(self) -> "SparseMatrix":

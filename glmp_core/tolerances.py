@@ -9,6 +9,7 @@ class Tolerances:
     gap_rel: float
     gap_abs: float
     feasibility_tol: float
+    follows_scale: bool = False  # nobody chose gap_abs, so it shrinks with a tiny objective
 
     def gap_at(self, objective: float) -> float:
         """How far below this objective a bound may be and still prove it."""

@@ -151,9 +151,12 @@ class Incumbents:
         """As a minimisation. Where terms cancel, rounding must not pass for a gain."""
         model = self._presolved.model
         value, magnitude = model.objective.terms.value_and_magnitude(point)
-        if 0.1 * self._tolerances.gap_at(value) < ROUNDING * magnitude < math.inf:
-            value = float(model.objective.terms.exact_value(point))
-        return -value if model.maximizing else value
+        sign, objective = -1.0 if model.maximizing else 1.0, self._presolved.objective
+        found = objective.of_point(sign * value)
+        spread = objective.of_point(sign * value + ROUNDING * magnitude) - found
+        if 0.1 * self._tolerances.gap_at(found) < spread and magnitude < math.inf:
+            return objective.of_point(sign * float(model.objective.terms.exact_value(point)))
+        return found
 
     def _least_gain(self) -> float:
         return 1e-3 * self._tolerances.gap_at(self._pruner.best)

@@ -17,7 +17,7 @@ def newton(derivatives: Derivatives, x: Floats, weights: Floats | None = None) -
     """
     problem = derivatives.problem
     lower, upper, floors, caps = problem.lower, problem.upper, problem.row_lower, problem.row_upper
-    is_active = floors == caps if weights is None else (floors == caps) | (weights != 0)
+    is_active = problem.is_equation | (False if weights is None else weights != 0)
     is_active[0] = False
     is_free = ~problem.integer
     for _ in range(STEPS):

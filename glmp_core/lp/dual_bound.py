@@ -3,6 +3,7 @@
 For any y, cost @ x = y @ (A x) + (cost - A'y) @ x, and each term is bounded over its own range.
 """
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,8 +18,8 @@ LARGEST_ZERO = 1e-7  # and below this share of the largest cost
 # A loose bound must not do worse than none, so towards a far end rounding noise is zero too.
 FAR_END = 1e6
 ZERO_TOWARDS_FAR_END = 1e-13
-# The charge for rounding, in the bound and in the LP's own coefficients, as a share of all terms.
-ROUNDING = 4 * EPSILON
+# The share by which an LP's numbers may differ from those that the typed model implies.
+CARRIED = 8 * EPSILON
 LARGEST_REPAIR = 500
 
 
@@ -67,11 +68,20 @@ def _bound(lp: LinearProgram, duals: Floats) -> tuple[DualBound, Bools | None]:
         if (unpriced := is_open & ~is_zero).any():
             return DualBound(-np.inf, duals, reduced), unpriced
         ends = np.where(is_zero, np.clip(0.0, lp.lower, lp.upper), ends)
-    value = duals @ sides + reduced @ ends + lp.offset
-    magnitude = weights @ np.abs(sides) + summed @ np.abs(ends) + abs(lp.offset)
-    value -= ROUNDING * magnitude
-    reduced[is_zero] = 0.0
-    return DualBound(float(value) if np.isfinite(value) else -np.inf, duals, reduced), None
+    # Each addition in a column's sum rounds once more.
+    lengths = np.minimum(lp.matrix.column_sizes, np.count_nonzero(duals))
+    errors = (CARRIED + EPSILON / 2 * lengths) * summed
+    # A reduced cost within its error may have the other sign, and then the other end counts.
+    doubts = np.maximum(errors - np.abs(reduced), 0.0)
+    widths = lp.upper - lp.lower
+    charge = errors @ np.abs(ends) + doubts @ np.where(widths <= FAR_END, widths, 0.0)
+    charge += CARRIED * (weights @ np.abs(sides) + abs(lp.offset))
+    value = -math.inf
+    if charge < 1e280:
+        terms = np.concatenate([duals * sides, reduced * ends, [lp.offset, -charge]])
+        value = math.fsum(terms[terms != 0].tolist())
+    reduced = np.where(is_zero, 0.0, np.copysign(np.maximum(np.abs(reduced) - errors, 0), reduced))
+    return DualBound(value, duals, reduced), None
 
 
 def _repaired(lp: LinearProgram, duals: Floats, columns: Bools) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from glmp_core.arrays import Floats, Ints, SparseMatrix, sum_by
 from glmp_core.presolve import intervals
-from glmp_core.presolve.problem import OUTWARDS, Problem
+from glmp_core.presolve.problem import OUTWARDS, Problem, outward_shares
 
 # Bounds that cross by less than this share of their size are rounding, not infeasibility.
 CROSSING = 1e-9
@@ -39,6 +39,7 @@ class FBBT:
         rows = SparseMatrix.stacked(matrix.take_rows(capped), below.with_values(-below.values))
         self._sides = np.concatenate([problem.row_upper[capped], -problem.row_lower[floored]])
         self._rows, self._weights, self._width = rows.rows, np.abs(rows.values), shape[1]
+        self._outwards = outward_shares(rows)
         self._source = rows.columns + shape[1] * (rows.values < 0)
         self._target = rows.columns + shape[1] * (rows.values > 0)
 
@@ -75,7 +76,7 @@ class FBBT:
         relief[is_open] = 0.0
         open_terms = np.bincount(rows[is_open], minlength=count)
         magnitude = sum_by(rows, np.abs(relief), count) + np.abs(sides)
-        slack = sides + sum_by(rows, relief, count) + OUTWARDS * magnitude
+        slack = sides + sum_by(rows, relief, count) + self._outwards * magnitude
         if ((slack < -CROSSING * np.maximum(magnitude, 1.0)) & (open_terms == 0)).any():
             return False
         slack = np.where(open_terms == 0, np.maximum(slack, 0.0), slack)

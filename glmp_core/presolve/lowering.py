@@ -6,14 +6,17 @@ from itertools import chain
 
 import numpy as np
 
-from glmp_core.arrays import SparseMatrix
+from glmp_core.arrays import Floats, SparseMatrix
 from glmp_core.modeling.model import Model
 from glmp_core.modeling.terms import Terms, weighted_sum
 from glmp_core.presolve.problem import Problem, Products
-from glmp_core.presolve.rewriting import with_constants, with_products
+from glmp_core.presolve.rewriting import with_products
+from glmp_core.presolve.rounding import Addends, folding_loss, loosened, reach, with_constants
 
 # Multiplying out (x - 1e6)^2 would cancel twelve digits, so such a factor gets a variable.
 LARGEST_SHIFT = 1e3
+# So do the factors of 1e7 (x - 640)^2, whose constant term would swamp any gap.
+LARGEST_CONSTANT = 1e7
 
 
 def lower_model(model: Model) -> tuple[Problem, list[Terms]]:
@@ -41,6 +44,7 @@ class _Lowering:
         self.sides: list[tuple[float, float, float]] = []  # lower, upper, constant
         self.factors: list[Mapping[int, float]] = []
         self.shifts: list[float] = []
+        self.folded: dict[int, Terms] = {}  # the rows that have lost digits in the model already
         self.factor_of: dict[object, int] = {}
         # row, left, right, coefficient; factor k is written -1 - k until the variables are counted
         self.products: list[tuple[int, int, int, float]] = []
@@ -53,12 +57,19 @@ class _Lowering:
         self.sides.append((lower, upper, terms.constant))
         self.products += [(row, i, j, value) for (i, j), value in terms.quadratic.items()]
         for value, left, right in terms.products:
-            self.products.append((row, -1 - self._factor(left), -1 - self._factor(right), value))
+            is_short = left is right or max(len(left.linear), len(right.linear)) == 1
+            is_far = is_short and abs(value * left.constant * right.constant) > LARGEST_CONSTANT
+            first, second = (self._factor(factor, is_far) for factor in (left, right))
+            self.products.append((row, -1 - first, -1 - second, value))
+        if terms.errors or terms.nested_errors:
+            self.folded[row] = terms
 
-    def _factor(self, terms: Terms) -> int:
+    def _factor(self, terms: Terms, is_far: bool = False) -> int:
         """The factor's index. Equal factors share one, however they were built."""
-        if terms not in self.factor_of:
+        if (terms, is_far) not in self.factor_of:
             key = (
+                is_far,
+                (*terms.errors.items(), *terms.nested_errors),
                 terms.constant,
                 tuple(terms.linear.items()),
                 tuple(terms.quadratic.items()),
@@ -66,13 +77,14 @@ class _Lowering:
             )
             if key not in self.factor_of:
                 self.factor_of[key] = len(self.factors)
-                self._add_factor(terms)
-            self.factor_of[terms] = self.factor_of[key]
-        return self.factor_of[terms]
+                self._add_factor(terms, is_far)
+            self.factor_of[terms, is_far] = self.factor_of[key]
+        return self.factor_of[terms, is_far]
 
-    def _add_factor(self, terms: Terms) -> None:
+    def _add_factor(self, terms: Terms, is_far: bool) -> None:
         largest = max(map(abs, terms.linear.values()), default=math.inf)
-        if terms.degree <= 1 and abs(terms.constant) <= LARGEST_SHIFT * largest:
+        is_far = is_far or abs(terms.constant) > LARGEST_SHIFT * largest
+        if terms.degree <= 1 and not (is_far or terms.errors or terms.nested_errors):
             self.factors.append(terms.linear)
             self.shifts.append(terms.constant)
             return
@@ -107,8 +119,18 @@ class _Lowering:
             forms=forms,
             products=products,
         )
-        shifts = np.concatenate([np.zeros(size), self.shifts])
-        return with_products(with_constants(problem, constants), problem.operands, products, shifts)
+        shifts = Addends.product(np.concatenate([np.zeros(size), self.shifts]))
+        problem = loosened(
+            with_constants(problem, Addends.product(constants)), self._losses(problem)
+        )
+        return with_products(problem, problem.operands, products, shifts)
+
+    def _losses(self, problem: Problem) -> Floats:
+        losses = np.zeros(problem.row_count)
+        reaches = reach(problem.lower, problem.upper).tolist() if self.folded else []
+        for row, terms in self.folded.items():
+            losses[row] = folding_loss(terms, reaches)
+        return losses
 
 
 def _as_matrix(rows: list[Mapping[int, float]], size: int) -> SparseMatrix:

@@ -1,7 +1,7 @@
 """Presolve from end to end: a model in, a smaller and tamer problem out, and the way back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +10,10 @@ from glmp_core.arrays import Bools, Floats, SparseMatrix
 from glmp_core.clock import Clock
 from glmp_core.modeling.model import Model
 from glmp_core.modeling.terms import Terms
-from glmp_core.presolve.conditioning import (
-    with_least_big_m,
-    with_room_for_rounding,
-    without_huge_bounds,
-)
+from glmp_core.presolve.conditioning import with_least_big_m, without_huge_bounds
 from glmp_core.presolve.fbbt import CROSSING, FBBT
 from glmp_core.presolve.lowering import lower_model
+from glmp_core.presolve.objective import Objective, Scaled, unit_of
 from glmp_core.presolve.problem import Problem
 from glmp_core.presolve.reductions import (
     Substitution,
@@ -40,6 +37,7 @@ class Presolved:
     problem: Problem
     auxiliaries: Sequence[Terms]
     way_back: Substitution  # to the model's variables and then the auxiliary ones
+    objective: Objective = field(default_factory=Scaled)
 
     def to_model(self, x: Floats) -> Floats:
         return self.direction_in_model(x) + self.way_back.shift[: len(self.model.variables)]
@@ -79,8 +77,9 @@ def presolve(model: Model, clock: Clock, *, reduce: bool = True) -> Presolved:
         return result
     clock.check()
     problem = without_huge_bounds(with_singleton_rows_as_bounds(result.problem))
-    result = replace(result, problem=with_room_for_rounding(problem))
-    if recovered := with_factors_recovered(result.problem):
+    objective = Scaled(unit_of(model))
+    result = replace(result, problem=objective.applied(problem), objective=objective)
+    if recovered := with_factors_recovered(result.problem, len(model.variables)):
         result = result.after(*recovered)
     if result.problem.integer.any():
         result = replace(result, problem=with_least_big_m(_propagated(result.problem)))

@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, marked, max_by, sum_by
+from glmp_core.arrays import EPSILON, Bools, Floats, Ints, SparseMatrix, marked, max_by, sum_by
 from glmp_core.lp.program import LinearProgram
+
+# The share of its terms' size by which a derived bound is loosened, to cover rounding.
+OUTWARDS = 1e-14
+THIN = 1e-11
 
 
 class Products(NamedTuple):
@@ -79,6 +83,14 @@ class Problem:
         return ~self.has_products & (np.arange(self.row_count) > 0)
 
     @cached_property
+    def is_equation(self) -> Bools:
+        """The rows whose sides are equal, but for the room that rounding needs."""
+        widths = self.row_upper - self.row_lower
+        size = np.maximum(np.minimum(np.abs(self.row_lower), np.abs(self.row_upper)), 1.0)
+        is_equation: Bools = (widths <= THIN * size) & (widths < np.inf)
+        return is_equation
+
+    @cached_property
     def sides_in_force(self) -> tuple[Bools, Bools]:
         """The functions that are held down, the objective among them, and those held up."""
         return (self.row_upper < np.inf) | (
@@ -113,6 +125,17 @@ class Problem:
     def excess(self, functions: Floats) -> Floats:
         """How far each function is outside its sides."""
         return np.maximum(np.maximum(self.row_lower - functions, functions - self.row_upper), 0.0)
+
+    def with_functions_times(self, factors: Floats) -> "Problem":
+        """Each function and its sides times a positive factor."""
+        linear, products = self.linear, self.products
+        return replace(
+            self,
+            linear=linear.with_values(linear.values * factors[linear.rows]),
+            row_lower=self.row_lower * factors,
+            row_upper=self.row_upper * factors,
+            products=products._replace(coefficient=products.coefficient * factors[products.row]),
+        )
 
     @cached_property
     def lifted(self) -> "Problem":
@@ -152,11 +175,13 @@ def linear_ranges(matrix: SparseMatrix, lower: Floats, upper: Floats) -> tuple[F
     )
     least, most = np.minimum(at_lower, at_upper), np.maximum(at_lower, at_upper)
     rows, count = matrix.rows, matrix.shape[0]
+    shares = outward_shares(matrix)[rows]
     return (
-        sum_by(rows, least - OUTWARDS * np.abs(least), count),
-        sum_by(rows, most + OUTWARDS * np.abs(most), count),
+        sum_by(rows, least - shares * np.abs(least), count),
+        sum_by(rows, most + shares * np.abs(most), count),
     )
 
 
-# The share of its terms' size by which a derived bound is loosened, to cover rounding.
-OUTWARDS = 1e-14
+def outward_shares(matrix: SparseMatrix) -> Floats:
+    """OUTWARDS for each row, and more for a long one, as each addition rounds."""
+    return OUTWARDS + EPSILON / 2 * matrix.row_sizes

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, marked
+from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, marked, max_by
+from glmp_core.presolve.lowering import LARGEST_CONSTANT, LARGEST_SHIFT
 from glmp_core.presolve.problem import Problem, linear_ranges
 from glmp_core.presolve.rewriting import substituted, without_rows
 
@@ -54,18 +55,23 @@ def without_fixed_variables(problem: Problem) -> tuple[Problem, Substitution] | 
     return substituted(problem, *way_back), way_back
 
 
-def with_factors_recovered(problem: Problem) -> tuple[Problem, Substitution] | None:
-    """Put a'x + b back for each factor y that a file had to define by a row y = a'x + b."""
+def with_factors_recovered(problem: Problem, stated: int) -> tuple[Problem, Substitution] | None:
+    """Put a'x + b back for each factor y that a file had to define by a row y = a'x + b.
+
+    Variables from `stated` on were made for a reason, and stay.
+    """
     linear, size = problem.linear, problem.size
     is_definition = problem.is_linear_row & (problem.row_lower == problem.row_upper)
-    is_candidate = problem.is_factor[:size] & ~problem.integer
+    is_candidate = problem.is_factor[:size] & ~problem.integer & (np.arange(size) < stated)
     is_candidate &= np.bincount(linear.columns[linear.rows > 0], minlength=size) == 1
     is_candidate &= (problem.lower == -np.inf) & (problem.upper == np.inf)
     entries = np.flatnonzero(is_definition[linear.rows] & is_candidate[linear.columns])
     rows, first = np.unique(linear.rows[entries], return_index=True)
     defined, pivots = linear.columns[entries[first]], linear.values[entries[first]]
     sides = problem.row_upper[rows]
-    is_tame = np.abs(sides) <= 1e3 * np.abs(pivots)  # a far shift is better left in its row
+    shifts, (_, left, right, coefficient) = np.abs(sides / pivots), problem.products
+    weights = max_by(left, np.abs(coefficient) * (left == right), len(problem.is_factor))[defined]
+    is_tame = (shifts <= LARGEST_SHIFT) & (weights * shifts**2 <= LARGEST_CONSTANT)
     rows, defined, pivots, sides = rows[is_tame], defined[is_tame], pivots[is_tame], sides[is_tame]
     if len(rows) == 0:
         return None

@@ -17,7 +17,7 @@ LOOSE = 1e5
 def scaled(problem: Problem) -> tuple[Problem, Floats]:
     """The problem in y = x / units, and the units. All factors are powers of two, hence exact.
 
-    The objective keeps the user's unit, in which the gap is stated.
+    The objective keeps its unit, in which the gap is stated.
     """
     size, count = problem.size, problem.row_count
     column_logs, row_logs = _natural_units(_without_loose_bounds(problem.lifted))

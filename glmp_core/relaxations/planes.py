@@ -50,6 +50,7 @@ class PlacedPlanes:
 
     def __init__(self, planes: Planes, rows: Ints, multipliers: Floats, layout: Layout) -> None:
         self.planes, self.rows, self.multipliers = planes, rows, multipliers
+        self.margins = layout.margin * (planes.left == planes.right)  # secants can be inline
         for columns in (planes.left, planes.right, CONSTANT):
             layout.add_blanks(rows, columns)
 
@@ -57,13 +58,16 @@ class PlacedPlanes:
         planes, ends = self.planes, np.concatenate([lower, upper])
         a, b = ends[planes.a], ends[planes.b]
         if a @ a + b @ b < LARGEST_END**2:
-            slope = self.multipliers * b
-            return [slope, self.multipliers * a, -slope * a]
+            return [self.multipliers * part for part in (b, a, self._constants(a, b))]
         # Where one factor is fixed, the plane is exact whatever stands for the other's end.
         is_fixed = lower == upper
         a = np.where(is_fixed[planes.right] & (np.abs(a) > LARGEST_END), 0.0, a)
         b = np.where(is_fixed[planes.left] & (np.abs(b) > LARGEST_END), 0.0, b)
         is_absent = np.maximum(np.abs(a), np.abs(b)) > LARGEST_END
         a[is_absent] = b[is_absent] = 0.0
-        constants = np.where(is_absent, -planes.sign * np.inf, -a * b)
-        return [self.multipliers * b, self.multipliers * a, self.multipliers * constants]
+        constants = np.where(is_absent, -planes.sign * np.inf, self._constants(a, b))
+        return [self.multipliers * part for part in (b, a, constants)]
+
+    def _constants(self, a: Floats, b: Floats) -> Floats:
+        constants: Floats = self.margins * (a * a + b * b) - a * b
+        return constants

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glmp_core.arrays import Bools, Floats, Ints
+from glmp_core.arrays import EPSILON, Bools, Floats, Ints
+from glmp_core.lp.dual_bound import CARRIED
 from glmp_core.relaxations.template import CONSTANT, Layout
 
 # Between neighbouring tangents d^2 is met to within ((RATIO - 1) / (RATIO + 1))^2 = 25%.
@@ -41,7 +42,9 @@ class Remainder(NamedTuple):
 
     def blanks(self, anchor: Floats) -> Floats:
         slope = self.sign * (self.matrix @ anchor)
-        return np.append(2 * slope, -slope @ anchor)
+        size = np.abs(anchor) @ np.abs(self.matrix) @ np.abs(anchor)
+        margin = self.sign * (2 * CARRIED + EPSILON * len(anchor)) * size
+        return np.append(2 * slope, -slope @ anchor - margin)
 
     def shortfall(self, anchor: Floats, x: Floats) -> float:
         step = x[self.variables] - anchor
@@ -56,6 +59,7 @@ class Tangents:
     ) -> None:
         count = len(variables)
         self.variables, self.multipliers, self.integer = variables, multipliers, integer
+        self.giving_way = 1 + layout.margin
         self._has_integers = bool(integer.any())
         self._steps = RATIO ** np.arange(1 - DEPTH, 1)
         self._reaches: Floats | None = None
@@ -90,7 +94,8 @@ class Tangents:
         lengths = self._lengths.copy()
         lengths[:, DEPTH], lengths[:, -1] = upper - centres, centres - lower
         half = self.multipliers * centres
-        return self._starts, lengths.ravel(), [centres, 2 * half, -half * centres, self._weighted]
+        constants = -half * centres * self.giving_way
+        return self._starts, lengths.ravel(), [centres, 2 * half, constants, self._weighted]
 
     def _lay_grid(self, reaches: Floats) -> None:
         touches, integer = reaches[:, None] * self._steps, self.integer[:, None]

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from glmp_core.arrays import Floats, Ints, SparseMatrix, sum_by
+from glmp_core.arrays import EPSILON, Floats, Ints, SparseMatrix, sum_by
+from glmp_core.lp.dual_bound import CARRIED
 from glmp_core.lp.program import LinearProgram
 from glmp_core.presolve.problem import Problem
 
@@ -24,6 +25,9 @@ class Layout:
         self.offset = problem.constant
         self.fixed = [(problem.linear.rows, problem.linear.columns, problem.linear.values)]
         self.blanks: list[tuple[Ints, Ints]] = []
+        # An estimator in one of the problem's own rows may cancel against all else in the row.
+        # So it gives way by this share of its size, which also covers the length of the sum.
+        self.margin = 2 * CARRIED + EPSILON * np.bincount(problem.products.row).max(initial=0)
 
     def add_columns(self, count: int) -> Ints:
         self.width += count

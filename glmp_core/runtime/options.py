@@ -55,6 +55,7 @@ class Options:
     time_limit: float
     node_limit: float
     is_plain: bool  # no presolve, local search or range reduction
+    has_default_gap_abs: bool
 
     @classmethod
     def resolve(cls, preset: str | None = None, **given: Any) -> "Options":
@@ -62,6 +63,7 @@ class Options:
         if preset is not None and (not isinstance(preset, str) or preset not in PRESETS):
             raise OptionError(unknown_name("preset", str(preset), list(PRESETS)))
         chosen = DEFAULTS | PRESETS[preset or "default"]
+        chosen["has_default_gap_abs"] = given.get("gap_abs") is None
         chosen |= {name: value for name, value in given.items() if value is not None}
         _require(chosen, "gap_rel", "a number from 0 to 1", 0.0, 1.0)
         _require(chosen, "gap_abs", "a finite number, at least 0", 0.0, 1e300)
@@ -76,7 +78,10 @@ class Options:
     @property
     def tolerances(self) -> Tolerances:
         return Tolerances(
-            gap_rel=self.gap_rel, gap_abs=self.gap_abs, feasibility_tol=self.feasibility_tol
+            gap_rel=self.gap_rel,
+            gap_abs=self.gap_abs,
+            feasibility_tol=self.feasibility_tol,
+            follows_scale=self.has_default_gap_abs,
         )
 
     @property

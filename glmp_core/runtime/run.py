@@ -16,6 +16,7 @@ from glmp_core.relaxations.auto import Auto
 from glmp_core.relaxations.base import Box, BuildContext
 from glmp_core.result import Progress, Result, Status
 from glmp_core.runtime.diagnosis import why_unresolved
+from glmp_core.runtime.digits import few_digits
 from glmp_core.runtime.options import Options
 from glmp_core.runtime.parallel.plan import Alone, Plan, run_until
 from glmp_core.runtime.saving import Saving
@@ -106,21 +107,23 @@ class Run:
             coordinator = Coordinator(tree, self._model, self._plan, self._options.node_limit)
             stage.searcher = coordinator
             stop = coordinator.run(lambda: self._stop_reason(stage))
-        if stop:
+        if stop and stop is not Status.UNRESOLVED:
             return stop
         if pruner.point is None:
-            return Status.INFEASIBLE
+            return stop or Status.INFEASIBLE
         with suppress(OutOfTime):  # the proof stands
             tree.incumbents.polish()
-        gap = pruner.tolerances.gap_at(pruner.best)
-        is_closed = pruner.best - pruner.floor <= gap
+        # The search may have aimed at a smaller gap than the stated one, which is all that counts.
+        bound = self._bound(Status.OPTIMAL)
+        is_closed = self._best - bound <= self._options.tolerances.gap_at(self._best)
         return Status.OPTIMAL if is_closed else Status.UNRESOLVED
 
     def _set_up(self, start: list[float] | None) -> Searching:
         """The tree with its first open nodes: the root, or those of the checkpoint."""
         options, lps = self._options, self._lps
         presolved = presolve(self._model, self._clock, reduce=not options.is_plain)
-        pruner = Pruner(presolved.problem, options.tolerances, options.is_plain)
+        tolerances = presolved.objective.tolerances(options.tolerances)
+        pruner = Pruner(presolved.problem, tolerances, options.is_plain)
         self._stage = SettingUp(presolved, pruner)
         incumbents = Incumbents(presolved, pruner, lps, options.is_plain)
         if start is not None:
@@ -172,8 +175,10 @@ class Run:
         return min(self._stage.best, self._saving.held_objective)
 
     def _bound(self, status: Status | None) -> float:
-        if status in (Status.OPTIMAL, Status.INFEASIBLE):
+        if status is Status.INFEASIBLE:
             return min(self._stage.floor, self._best)
+        if status is Status.OPTIMAL:
+            return min(self._stage.bound, self._best)
         if status is Status.UNBOUNDED:
             return -math.inf
         return min(max(self._stage.bound, self._saving.bound), self._best)
@@ -190,6 +195,13 @@ class Run:
             improved=improved,
             method=self._stage.method,
         )
+
+    def _doubts(self, status: Status, last: Progress) -> list[str]:
+        if status is not Status.OPTIMAL or not self._options.has_default_gap_abs:
+            return []
+        assert last.objective is not None and isinstance(self._stage, Searching)
+        unit = self._stage.presolved.objective.unit
+        return few_digits(last.objective, last.bound, self._options.gap_rel, unit)
 
     def _result(self, status: Status, message: str) -> Result:
         last, stage = self._progress(status), self._stage
@@ -212,5 +224,5 @@ class Run:
             pivots=self._lps.pivots,
             seconds=last.seconds,
             model=self._model,
-            warnings=list(self._model.warnings),
+            warnings=[*self._model.warnings, *self._doubts(status, last)],
         )

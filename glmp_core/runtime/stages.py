@@ -10,7 +10,7 @@ from glmp_core.tightening.pruning import Pruner
 
 
 class Stage:
-    """Presolve, where nothing is known yet. Values are those of a minimisation."""
+    """Presolve, where nothing is known yet. Values are the model's, as a minimisation."""
 
     @property
     def method(self) -> str:
@@ -44,10 +44,14 @@ class SettingUp(Stage):
 
     def __init__(self, presolved: Presolved, pruner: Pruner) -> None:
         self.presolved, self.pruner = presolved, pruner
+        self._reported = math.inf, math.inf  # the best value, and the model's for it
 
     @property
     def best(self) -> float:
-        return self.pruner.best
+        objective, best = self.presolved.objective, self.pruner.best
+        if best != self._reported[0] and (point := self.point) is not None:
+            self._reported = best, objective.reported(best, self.presolved.model, point)
+        return self._reported[1]
 
     @property
     def point(self) -> list[float] | None:
@@ -56,7 +60,7 @@ class SettingUp(Stage):
 
     @property
     def floor(self) -> float:
-        return self.pruner.floor
+        return self.presolved.objective.to_user(self.pruner.floor)
 
 
 class Searching(SettingUp):
@@ -72,7 +76,7 @@ class Searching(SettingUp):
 
     @property
     def bound(self) -> float:
-        return self.searcher.bound
+        return self.presolved.objective.to_user(self.searcher.bound)
 
     @property
     def nodes_out(self) -> list[Node]:

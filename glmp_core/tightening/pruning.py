@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from glmp_core.arrays import EPSILON, Floats
+from glmp_core.lp.dual_bound import CARRIED
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Box
 from glmp_core.tolerances import Tolerances
@@ -55,9 +56,10 @@ class Pruner:
         if not self._step or not math.isfinite(bound):
             return bound
         steps = (bound - self._constant) / self._step
-        return max(
-            bound, self._constant + self._step * math.ceil(steps - 1e-6 - 1e-12 * abs(steps))
-        )
+        rise = self._step * math.ceil(steps - 1e-6 - 1e-12 * abs(steps))
+        size = abs(self._constant) + abs(rise)
+        is_exact = size < 2**50 and not (4 * self._constant % 1 or 4 * self._step % 1)
+        return max(bound, self._constant + rise - (0.0 if is_exact else CARRIED * size))
 
 
 def _objective_step(problem: Problem) -> float:

@@ -16,7 +16,7 @@ def assert_keeps(presolved, point):
     functions, rounding = problem.functions(x), 1e-9 * (1 + problem.magnitudes(x))
     assert np.clip(x, problem.lower, problem.upper) == pytest.approx(x, rel=1e-9, abs=1e-9)
     assert (problem.excess(functions) <= rounding).all()
-    value = value_at(presolved.model, point)
+    value = presolved.objective.of_point(value_at(presolved.model, point))
     assert functions[0] + problem.constant == pytest.approx(value, rel=1e-9, abs=rounding[0])
     assert presolved.to_model(x) == pytest.approx(point, rel=1e-9, abs=1e-9)
 

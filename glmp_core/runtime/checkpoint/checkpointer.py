@@ -63,15 +63,16 @@ class Checkpointer(Saving):
         if problem is None or not saved.nodes:
             return None
         self._resumption = f"resumed after {counted(saved.nodes, 'node')}"
-        if pruner.closes(saved.bound):
+        bound, floor = map(presolved.objective.from_user, (saved.bound, saved.floor))
+        if pruner.closes(bound):
             return []
         gap = pruner.tolerances.gap_at(pruner.best)
-        if saved.floor < math.inf and not pruner.best - saved.floor <= gap:
+        if floor < math.inf and not pruner.best - floor <= gap:
             cause = "was pruned with wider tolerances"
         elif (nodes := fitted_nodes(saved, self._meaning, directions, presolved, problem)) is None:
             cause = "was split along other directions"
         else:
-            pruner.floor = min(pruner.floor, saved.floor)
+            pruner.floor = min(pruner.floor, floor)
             return nodes
         self._resumption += f", but from the root, as the saved tree {cause}"
         return None
@@ -81,11 +82,15 @@ class Checkpointer(Saving):
             return
         x, pruner = self._presolved.from_model(self._saved.point), tree.pruner
         tree.incumbents.offer(x, math.inf)
-        is_missed = pruner.best > self.held_objective + 1e-3 * pruner.tolerances.gap_at(pruner.best)
+        is_missed = pruner.best > self._held + 1e-3 * pruner.tolerances.gap_at(pruner.best)
         if (is_missed or self.held_point is None) and not tree.rules.is_plain:
             tree.incumbents.descend_from(x)
-        if pruner.best <= self.held_objective:
+        if pruner.best <= self._held:
             self.drop_point()
+
+    @property
+    def _held(self) -> float:
+        return self._presolved.objective.of_point(self.held_objective)
 
     def is_due(self) -> bool:
         return time.perf_counter() >= self._due_at
@@ -106,18 +111,19 @@ class Checkpointer(Saving):
 
     def _snapshot(self, tree: Tree, nodes_out: list[Node]) -> Snapshot:
         pruner, point, nodes = (tree.pruner, self.held_point, [*tree.frontier, *nodes_out])
-        if pruner.point is not None and pruner.best <= self.held_objective:
+        if pruner.point is not None and pruner.best <= self._held:
             point = self._presolved.to_model(pruner.point).tolist()
         shape = len(nodes), self._meaning.forms.shape[0]
+        to_user = self._presolved.objective.to_user
         return Snapshot(
             model=self._saved.model,
             point=point,
-            bound=min(max(bound_with(tree, nodes_out), self.bound), pruner.best),
-            floor=pruner.floor,
+            bound=min(max(to_user(bound_with(tree, nodes_out)), self.bound), to_user(pruner.best)),
+            floor=to_user(pruner.floor),
             meaning=self._meaning,
             lower=np.array([node.box.lower for node in nodes]).reshape(shape),
             upper=np.array([node.box.upper for node in nodes]).reshape(shape),
-            bounds=np.array([node.bound for node in nodes], dtype=np.float64),
+            bounds=np.array([to_user(node.bound) for node in nodes], dtype=np.float64),
             depths=np.array([node.depth for node in nodes], dtype=np.intp),
             nodes=self._saved.nodes + tree.nodes,
         )

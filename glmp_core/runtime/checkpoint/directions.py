@@ -59,8 +59,9 @@ def fitted_nodes(
     whole = directions.integer_in(problem)
     lower[:, whole] = np.ceil(lower[:, whole] - 1e-6)
     upper[:, whole] = np.floor(upper[:, whole] + 1e-6)
+    from_user = presolved.objective.from_user
     return [
-        Node(Box(lower[i], upper[i]), float(saved.bounds[i]), int(saved.depths[i]))
+        Node(Box(lower[i], upper[i]), from_user(float(saved.bounds[i])), int(saved.depths[i]))
         for i in np.flatnonzero((lower <= upper).all(axis=1))
     ]
 
