@@ -16,8 +16,9 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.arguments import at_least, seconds
+from benchmarks.cases import US
 from benchmarks.index import read_index
-from benchmarks.measuring import US, warmed_up
+from benchmarks.measuring import warmed_up
 from benchmarks.outcome import Outcome, contradicts
 from benchmarks.report import shifted_geometric_mean
 from benchmarks.solvers.glmp import outcome_of

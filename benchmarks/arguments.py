@@ -20,8 +20,12 @@ def seconds(text: str) -> float:
     return float(text)
 
 
+def parse_numbers(text: str) -> tuple[int, ...]:
+    return tuple(map(at_least(1), text.split(",")))
+
+
 def parse_size(text: str) -> tuple[int, int, int]:
     if text.count(",") != 2:
         raise ArgumentTypeError(f"expected P,M,N, such as 2,20,100, not {text!r}")
-    p, m, n = map(at_least(1), text.split(","))
+    p, m, n = parse_numbers(text)
     return p, m, n

@@ -1,28 +1,31 @@
 """The sets of problems that the race runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from benchmarks.index import Entry
-from glmp_conformance.families import TABLE_2_SIZES, Instance, generate
+from glmp_conformance import applications, families
+from glmp_conformance.applications import APPLICATIONS, Application
+from glmp_conformance.families import TABLE_2_SIZES, Instance
 
-LOW_RANK = "low rank"
-FORMS = ("lifted", "expanded")
-LIFTED = FORMS[:1]
+US = "glmp"
+PEERS = ("gurobi", "scip", "gscip")
+FORMS = ("lifted", "expanded", "log", "cone", "milp")
 
 
 @dataclass(frozen=True)
 class Generated:
     family: str
-    size: tuple[int, int, int]
+    size: tuple[int, ...]
     seed: int
 
     @property
     def name(self) -> str:
-        return f"{self.family} {self.size} seed {self.seed}"
+        return f"{_title(self.family, self.size)} seed {self.seed}"
 
-    def instance(self) -> Instance:
-        return generate(self.family, *self.size, self.seed)
+    def instance(self) -> Instance | Application:
+        source = applications if self.family in APPLICATIONS else families
+        return source.generate(self.family, *self.size, seed=self.seed)
 
 
 @dataclass(frozen=True)
@@ -30,55 +33,125 @@ class Heat:
     """Problems of one kind and size, which make one row of the report."""
 
     name: str
-    groups: tuple[str, ...]  # the summary rows that it counts towards
+    group: str  # the summary row that it counts towards
     problems: Sequence[Generated | Entry]
     forms: tuple[str, ...]  # for the peers, the usual winner first
+    peers: tuple[str, ...]
     time_limit: float
     shift: float = 0.01  # of the geometric mean, in seconds
+    measures_memory: bool = False  # which takes a new process for each solver
+
+
+@dataclass(frozen=True)
+class Budget:
+    seeds: int
+    time_limit: float
+    has_peers: bool = True
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    peers: tuple[str, ...]
+    full: Budget
+    short: Budget
+    measures_memory: bool = False
+
+
+# MathOpt has no logarithm, and the licence that gurobipy bundles ends at 200 variables.
+WITH_CURVES, WITHOUT_GUROBI = PEERS[:2], PEERS[1:]
+USUAL = Budget(3, 20.0), Budget(1, 5.0)
+LOW_RANK = Group("low rank", PEERS, Budget(3, 20.0), Budget(2, 10.0))
+HARD = Group("low rank, hard", PEERS, Budget(3, 20.0), Budget(2, 20.0, has_peers=False))
+TWELVE = Group("twelve products", (), Budget(3, 600.0), Budget(1, 90.0), measures_memory=True)
+LARGE = Group("large", WITHOUT_GUROBI, Budget(2, 40.0), Budget(1, 20.0), measures_memory=True)
+EXAMPLE_12 = Group("example12", PEERS, Budget(20, 20.0), Budget(6, 5.0))
+PRODUCTS = Group("products", WITH_CURVES, *USUAL)
+INTEGER_PRODUCTS = Group("integer products", WITH_CURVES, *USUAL)
+RATIOS = Group("ratios", WITH_CURVES, *USUAL)
+QUADRATICS = Group("dense quadratics", WITH_CURVES, *USUAL)
 
 
 @dataclass(frozen=True)
 class Size:
-    """A family at one (p, m, n), with as many seeds as a run of half an hour allows."""
+    """A family at one size, and the forms in which the peers get it."""
 
+    group: Group
     family: str
-    size: tuple[int, int, int]
-    seeds: int = 3
-    forms: tuple[str, ...] = FORMS
-    large: bool = False
+    size: tuple[int, ...]
+    forms: tuple[str, ...]
 
-    def heat(
-        self, seeds: Sequence[int] | None, forms: Sequence[str] | None, time_limit: float | None
-    ) -> Heat:
-        """The heat for this size. None stands for the size's own default."""
-        groups: tuple[str, ...] = ("large",) if self.large else (self.family,)
-        if not self.large and self.family != "example12":
-            groups += (LOW_RANK,)
-        problems = [Generated(self.family, self.size, seed) for seed in seeds or range(self.seeds)]
-        name = f"{self.family} {self.size}"
-        limit = time_limit or (40.0 if self.large else 20.0)
-        return Heat(name, groups, problems, tuple(forms or self.forms), limit)
+    def heat(self, short: bool = False, seeds: Sequence[int] | None = None) -> Heat:
+        group = self.group
+        budget = group.short if short else group.full
+        problems = [Generated(self.family, self.size, s) for s in seeds or range(budget.seeds)]
+        peers = group.peers if budget.has_peers else ()
+        heat = Heat(
+            _title(self.family, self.size),
+            group.name,
+            problems,
+            self.forms,
+            peers,
+            budget.time_limit,
+        )
+        return replace(heat, measures_memory=group.measures_memory)
 
 
-# On low rank the expanded form loses by more as the size grows, and running it to the limit would
-# take a third of the race. So it runs only at each family's smallest size, unless asked for.
+# On low rank the expanded form loses by more as the size grows, so only the smallest sizes try it.
+LIFTED, BOTH = ("lifted",), ("lifted", "expanded")
+MINIMISED, MAXIMISED = ("log", "lifted"), ("log", "cone")
 SIZES = (
-    Size("sum", (2, 20, 100)),
-    Size("sum", (3, 50, 150), forms=LIFTED),
-    Size("sum", (5, 20, 100), forms=LIFTED),
-    Size("sum", (8, 20, 50), forms=LIFTED),
-    Size("positive", (2, 20, 100)),
-    Size("positive", (5, 50, 150), forms=LIFTED),
-    Size("constrained", (2, 10, 30)),
-    Size("constrained", (3, 20, 100), forms=LIFTED),
-    *(Size("example12", size, seeds=20, forms=FORMS[::-1]) for size in TABLE_2_SIZES),
-    Size("sum", (3, 100, 1000), seeds=2, forms=LIFTED, large=True),
-    Size("positive", (2, 100, 2000), seeds=2, forms=LIFTED, large=True),
+    Size(LOW_RANK, "sum", (2, 20, 100), BOTH),
+    Size(LOW_RANK, "sum", (3, 50, 150), LIFTED),
+    Size(LOW_RANK, "positive", (2, 20, 100), BOTH),
+    Size(LOW_RANK, "positive", (5, 50, 150), LIFTED),
+    Size(LOW_RANK, "constrained", (2, 10, 30), BOTH),
+    Size(HARD, "sum", (5, 20, 100), LIFTED),
+    Size(HARD, "sum", (8, 20, 50), LIFTED),
+    Size(HARD, "constrained", (3, 20, 100), LIFTED),
+    Size(TWELVE, "sum", (12, 20, 50), LIFTED),
+    Size(LARGE, "sum", (3, 100, 1000), LIFTED),
+    Size(LARGE, "positive", (2, 100, 2000), LIFTED),
+    *(Size(EXAMPLE_12, "example12", size, BOTH[::-1]) for size in TABLE_2_SIZES),
+    Size(PRODUCTS, "lmp1", (5, 100, 100), MINIMISED),
+    Size(PRODUCTS, "lmp1", (10, 20, 30), MINIMISED),
+    Size(PRODUCTS, "lmp3", (5, 20, 30), MINIMISED),
+    Size(PRODUCTS, "boxed", (6, 20, 100), MINIMISED),
+    Size(PRODUCTS, "exponents", (6, 20, 150), ("log",)),
+    Size(PRODUCTS, "bargaining", (8, 100, 150), MAXIMISED),
+    Size(PRODUCTS, "divisible-nash", (8, 20), MAXIMISED),
+    Size(INTEGER_PRODUCTS, "nash", (8, 20), MAXIMISED),
+    Size(INTEGER_PRODUCTS, "reliability", (20,), MAXIMISED),
+    Size(INTEGER_PRODUCTS, "knapsack", (5, 60), MINIMISED),
+    Size(INTEGER_PRODUCTS, "grouped-knapsack", (5, 60), MINIMISED),
+    Size(INTEGER_PRODUCTS, "assignment", (4, 12), MINIMISED),
+    Size(INTEGER_PRODUCTS, "binary-bargaining", (4, 20, 40), MAXIMISED),
+    Size(RATIOS, "ratios", (3, 20, 100), LIFTED),
+    Size(RATIOS, "ratios", (5, 10, 30), LIFTED),
+    Size(RATIOS, "assortment", (5, 8, 40), ("milp", "lifted")),
+    Size(QUADRATICS, "deleveraging", (3, 20), ("expanded",)),
+    Size(QUADRATICS, "deleveraging", (5, 100), ("expanded",)),
+    Size(QUADRATICS, "bilinear", (10, 10), ("expanded",)),
+    Size(QUADRATICS, "pricing", (20,), ("expanded",)),
 )
+GROUPS = tuple(dict.fromkeys(size.group.name for size in SIZES))
+FAMILIES = tuple(dict.fromkeys(size.family for size in SIZES))
 
 
-def folder_heat(entries: Sequence[Entry], time_limit: float | None) -> Heat:
+def size_of(family: str, size: tuple[int, ...]) -> Size:
+    """A standard size, or else one that is run like the family's first."""
+    standard = [known for known in SIZES if known.family == family]
+    if len(size) != len(standard[0].size):
+        raise ValueError(f"{family} takes a size like {','.join(map(str, standard[0].size))}")
+    return next((s for s in standard if s.size == size), replace(standard[0], size=size))
+
+
+def folder_heat(entries: Sequence[Entry]) -> Heat:
     """The files of one folder, without those that are there to be refused."""
     name = entries[0].name.partition("/")[0]
     solvable = [entry for entry in entries if entry.status != "refused"]
-    return Heat(name, (name,), solvable, ("file",), time_limit or 10.0, shift=0.1)
+    return Heat(name, name, solvable, ("file",), ("scip",), 10.0, shift=0.1)
+
+
+def _title(family: str, size: tuple[int, ...]) -> str:
+    return f"{family} ({', '.join(map(str, size))})"

@@ -8,7 +8,6 @@ import math
 import sys
 import time
 from collections.abc import Callable, Sequence
-from itertools import permutations
 from statistics import median
 from typing import Any
 
@@ -17,8 +16,9 @@ from ortools.math_opt.python import mathopt
 import glmp_core
 import glmp_ortools
 from benchmarks.arguments import at_least, parse_size, seconds
-from benchmarks.measuring import GRACE_SECONDS, US, warmed_up
-from benchmarks.outcome import Outcome, contradicts, own_fault
+from benchmarks.cases import US
+from benchmarks.measuring import GRACE_SECONDS, warmed_up
+from benchmarks.outcome import Outcome, disputes
 from benchmarks.solvers import GAP, glmp, gscip
 from benchmarks.tables import markdown
 from benchmarks.worker import Worker
@@ -72,13 +72,8 @@ def measure(instance: Instance, repeats: int, time_limit: float) -> dict[str, Ou
 
 
 def faults(outcomes: dict[str, Outcome]) -> list[str]:
-    found = [f"{way}: {wrong}" for way in outcomes if (wrong := own_fault(outcomes[way]))]
-    found += [f"{way}: not proved" for way in outcomes if way != GSCIP and not outcomes[way].proved]
-    return found + [
-        f"{witness} contradicts {claim}"
-        for witness, claim in permutations(outcomes, 2)
-        if contradicts(outcomes[witness], outcomes[claim])
-    ]
+    unproved = [way for way in outcomes if way != GSCIP and not outcomes[way].proved]
+    return [*disputes(outcomes), *(f"{way}: not proved" for way in unproved)]
 
 
 def cells(outcomes: dict[str, Outcome]) -> list[str]:

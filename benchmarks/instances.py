@@ -16,8 +16,9 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from benchmarks.arguments import at_least, seconds
+from benchmarks.cases import US
 from benchmarks.index import Entry, read_index
-from benchmarks.measuring import GRACE_SECONDS, US, warmed_up
+from benchmarks.measuring import GRACE_SECONDS, warmed_up
 from benchmarks.outcome import Outcome, fault
 from benchmarks.solvers import glmp
 from benchmarks.tables import markdown
@@ -117,7 +118,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     width = max(len(entry.name) for entry in entries)
     row = f"{{:{width}}}  {{:11}} {{:>16}} {{:>16}} {{:>7}} {{:>7}}  {{}}".format
-    print(row("file", "status", "objective", "bound", "nodes", "seconds", "verdict"))
+    listing = sys.stderr if options.summary else sys.stdout
+    print(row("file", "status", "objective", "bound", "nodes", "seconds", "verdict"), file=listing)
     names: dict[str, list[str]] = {verdict: [] for verdict in VERDICTS}
     outcomes: dict[str, dict[Entry, Outcome]] = {US: {}}
     for entry, outcome in zip(entries, solve_all(entries, US, options), strict=True):
@@ -127,7 +129,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         values = ["-" if v is None else f"{v:.10g}" for v in (outcome.objective, outcome.bound)]
         effort = outcome.nodes, f"{outcome.seconds:.2f}"
         text = f"{verdict}: {reason}" if reason else verdict
-        print(row(entry.name, outcome.status, *values, *effort, text), flush=True)
+        print(row(entry.name, outcome.status, *values, *effort, text), file=listing, flush=True)
     if options.scip:
         outcomes["scip"] = dict(zip(entries, solve_all(entries, "scip", options), strict=True))
 
@@ -159,6 +161,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--half", choices=HALVES, help="only the files at these positions among the sorted names")
     add("--halves", action="store_true", help="count the odd and the even positions apart")
     add("--scip", action="store_true", help="also count what SCIP proves under the same limit")
+    add("--summary", action="store_true", help="send each file's line to standard error")
     return parser
 
 

@@ -1,22 +1,23 @@
-"""Runs one solver through one heat, in processes of its own."""
+"""Runs solvers through heats, each solver in a process of its own."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from types import ModuleType
+from typing import Self
 
-from benchmarks.cases import Generated, Heat
+from benchmarks.cases import US, Generated, Heat
 from benchmarks.index import Entry
-from benchmarks.outcome import Outcome
+from benchmarks.outcome import Outcome, unless_refuted
+from benchmarks.solvers.applications import in_users_terms
 from benchmarks.worker import Worker, WorkerError, peak_megabytes
+from glmp_conformance.applications import Application
 from glmp_conformance.families import generate
 
-US = "glmp"
-PEERS = ("gurobi", "scip", "gscip")
 GRACE_SECONDS = 60.0  # for imports and building; a solver that is this late has hung
-SHORT = 5.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -36,56 +37,79 @@ class Run:
         return self.outcome.proved and self.outcome.seconds <= self.time_limit
 
 
-def run_heat(heat: Heat, solver: str) -> Iterator[Run]:
-    """Each problem in each form. A later form gets only the time that it has to beat."""
-    is_on_files = heat.forms == ("file",)
-    if is_on_files and solver not in (US, "scip"):
-        return
-    to_beat = {problem.name: math.inf for problem in heat.problems}
-    for form in ("factored",) if solver == US and not is_on_files else heat.forms:
-        with Worker() as worker:  # a new one, so that a form is charged only its own memory
+class Track:
+    """Keeps each solver's process from heat to heat, since a new one costs more than most runs."""
+
+    def __init__(self) -> None:
+        self._workers: dict[str, Worker] = defaultdict(Worker)
+        self._checked: dict[str, Outcome] = {}  # ours, where its point passed the check
+
+    def run(self, heat: Heat, solver: str) -> Iterator[Run]:
+        """Each problem in each form. A later form gets only the time that it has to beat."""
+        if solver not in (US, *heat.peers):
+            return
+        to_beat = {problem.name: heat.time_limit for problem in heat.problems}
+        for form in ("as typed",) if solver == US else heat.forms:
+            self._prepare(heat, solver)
             for problem in heat.problems:
-                limit = min(heat.time_limit, to_beat[problem.name])
-                run = _run(worker, heat, problem, solver, form, limit)
+                run = self._run(heat, problem, solver, form, to_beat[problem.name])
                 if run.solved:
                     to_beat[problem.name] = run.outcome.seconds
                 yield run
 
+    def run_again(
+        self, heat: Heat, solver: str, runs: Iterable[Run], below: float = math.inf
+    ) -> Iterator[Run]:
+        """The solver's best run on each problem once more, if it took under `below` seconds.
 
-def run_again(heat: Heat, solver: str, runs: Iterable[Run]) -> Iterator[Run]:
-    """The solver's best short run on each problem, once more.
-
-    A slow spell of the machine can cover the whole of a short run, but not of a long one.
-    """
-    short = [r for r in runs if r.solver == solver and r.solved and r.outcome.seconds < SHORT]
-    best = {run.problem: run for run in sorted(short, key=lambda run: -run.outcome.seconds)}
-    with Worker() as worker:
+        A slow spell of the machine can cover the whole of a short run, but not of a long one.
+        """
+        short = [r for r in runs if r.solver == solver and r.solved and r.outcome.seconds < below]
+        best = {run.problem: run for run in sorted(short, key=lambda run: -run.outcome.seconds)}
+        self._prepare(heat, solver)
         for problem in heat.problems:
             if run := best.get(problem.name):
-                yield _run(worker, heat, problem, solver, run.form, heat.time_limit)
+                yield self._run(heat, problem, solver, run.form, heat.time_limit)
 
+    def _prepare(self, heat: Heat, solver: str) -> None:
+        if heat.measures_memory:  # a peak never falls
+            self._workers[solver].close()
 
-def _run(
-    worker: Worker, heat: Heat, problem: Generated | Entry, solver: str, form: str, limit: float
-) -> Run:
-    try:
-        outcome, megabytes = worker.call(
-            _measure, solver, problem, form, limit, timeout=limit + GRACE_SECONDS
-        )
-    except WorkerError as error:
-        outcome, megabytes = Outcome("crashed", message=str(error)), 0.0
-    return Run(heat.name, problem.name, solver, form, limit, outcome, megabytes)
+    def _run(
+        self, heat: Heat, problem: Generated | Entry, solver: str, form: str, limit: float
+    ) -> Run:
+        try:
+            outcome, megabytes = self._workers[solver].call(
+                _measure, solver, problem, form, limit, timeout=limit + GRACE_SECONDS
+            )
+        except WorkerError as error:
+            outcome, megabytes = Outcome("crashed", message=str(error)), 0.0
+        if solver == US and outcome.objective is not None and not outcome.point_fault:
+            self._checked[problem.name] = outcome
+        elif solver != US and (ours := self._checked.get(problem.name)):
+            outcome = unless_refuted(outcome, ours)
+        return Run(heat.name, problem.name, solver, form, limit, outcome, megabytes)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for worker in self._workers.values():
+            worker.close()
 
 
 def _measure(
     solver: str, problem: Generated | Entry, form: str, time_limit: float
 ) -> tuple[Outcome, float]:
     module = warmed_up(solver)
-    if isinstance(problem, Generated):
-        model = module.build(problem.instance(), form)
-    elif (model := module.read(problem.path)) is None:
+    instance = problem.instance() if isinstance(problem, Generated) else None
+    model = module.read(problem.path) if instance is None else module.build(instance, form)
+    if model is None:
         return Outcome("refused", message="it cannot read this format"), 0.0
-    return module.solve(model, time_limit), peak_megabytes()
+    outcome = module.solve(model, time_limit)
+    if isinstance(instance, Application):
+        outcome = in_users_terms(outcome, instance, form)
+    return outcome, peak_megabytes()
 
 
 @cache

@@ -1,8 +1,9 @@
 """What a solver reported for one problem, and whether that can be right."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import permutations
 
 # Published optima and other solvers' points come with feasibility tolerances of their own.
 TOLERANCE = 1e-4
@@ -11,7 +12,7 @@ PROOFS = ("optimal", "infeasible", "unbounded")
 
 @dataclass(frozen=True)
 class Outcome:
-    """The status is a proof, a limit, `refused` or `crashed`. Values are in the model's sense."""
+    """The status is a proof, a limit, `refused`, `refuted` or `crashed`."""
 
     status: str
     objective: float | None = None
@@ -73,6 +74,24 @@ def contradicts(witness: Outcome, claim: Outcome) -> bool:
     return claim.status == "infeasible" or any(
         beats(witness.objective, floor, witness.maximizing) for floor in floors if floor is not None
     )
+
+
+def disputes(outcomes: dict[str, Outcome]) -> list[str]:
+    """What is wrong among the named outcomes for one problem."""
+    found = [f"{name}: {wrong}" for name in outcomes if (wrong := own_fault(outcomes[name]))]
+    return found + [
+        f"{witness} contradicts {claim}"
+        for witness, claim in permutations(outcomes, 2)
+        if contradicts(outcomes[witness], outcomes[claim])
+    ]
+
+
+def unless_refuted(claim: Outcome, witness: Outcome) -> Outcome:
+    """The claim, or the status `refuted` if the witness's point, which was checked, is better."""
+    if not contradicts(replace(witness, status="feasible"), claim):
+        return claim
+    message = f"{claim.status} with the bound {claim.bound}, but {witness.objective} is attained"
+    return replace(claim, status="refuted", objective=None, bound=None, message=message)
 
 
 def beats(value: float, other: float, maximizing: bool, unit: float = 1.0) -> bool:

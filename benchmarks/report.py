@@ -6,17 +6,25 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 from pathlib import Path
 from statistics import fmean
+from typing import NamedTuple
 
-from benchmarks.cases import Heat
+from benchmarks.cases import US, Heat
 from benchmarks.index import Entry
-from benchmarks.measuring import US, Run
+from benchmarks.measuring import Run
 from benchmarks.outcome import contradicts, fault, own_fault
-from benchmarks.tables import markdown
+from benchmarks.tables import markdown, three_digits
 
 NOTES = """\
-Times are geometric means in seconds, shifted by 10 ms (100 ms for files). A ratio is the peer's
-mean over glmp's. An unfinished run counts at the time limit, so a ratio marked > or < is only a
-bound. Each solver counts with its best run on a problem, and - means that it cannot take them."""
+Times are geometric means shifted by 10 ms (100 ms for files), and nodes by 10. A ratio is the
+peer's mean time over glmp's. An unfinished run counts at the limit, so a ratio marked > or < is
+only a bound. In brackets is how many a solver proved, where that is not all. A dash: not run."""
+PANELS_IN_A_ROW = 4
+
+
+class Mean(NamedTuple):
+    seconds: float
+    nodes: float
+    solved: int
 
 
 def shifted_geometric_mean(values: Iterable[float], shift: float) -> float:
@@ -52,18 +60,23 @@ class Report:
             ]
         return found
 
+    def refutations(self) -> list[str]:
+        return [
+            f"{run.solver} is wrong on {problem} in the form {run.form}: {run.outcome.message}"
+            for problem, runs in self._runs_on.items()
+            for run in runs
+            if run.outcome.status == "refuted"
+        ]
+
     def tables(self) -> str:
-        by_heat = {heat.name: [heat] for heat in self._heats}
         by_group: dict[str, list[Heat]] = defaultdict(list)
         for heat in self._heats:
-            for group in heat.groups:
-                by_group[group].append(heat)
-        sections = {
-            "Time by group": self._time_table(by_group),
-            "Time by size": self._time_table(by_heat),
-            "Nodes and memory": self._effort_table(),
-        }
-        return "\n\n".join([NOTES, *(f"## {title}\n\n{text}" for title, text in sections.items())])
+            by_group[heat.group].append(heat)
+        by_heat = {heat.name: [heat] for heat in self._heats}
+        tables = [self._time_table("Group", by_group), self._time_table("Family and size", by_heat)]
+        if weighed := [heat for heat in self._heats if heat.measures_memory]:
+            tables.append(self._memory_table(weighed))
+        return "\n\n".join([NOTES, *tables])
 
     def _best_runs(self, heats: Sequence[Heat], solver: str) -> list[tuple[Run, float]]:
         """For each problem, the solver's best run and the time that it counts for.
@@ -80,45 +93,46 @@ class Report:
                 best.append((run, run.outcome.seconds if run.solved else heat.time_limit))
         return best
 
-    def _time_table(self, rows: dict[str, list[Heat]]) -> str:
-        peers = [solver for solver in self._solvers if solver != US] if US in self._solvers else []
-        header = ["", *(f"{solver} (solved)" for solver in self._solvers)]
-        header += [f"{peer} / {US}" for peer in peers]
-        return markdown(header, [[name, *self._times(rows[name], peers)] for name in rows])
-
-    def _times(self, heats: Sequence[Heat], peers: Sequence[str]) -> list[str]:
-        times, means, unfinished = dict.fromkeys(self._solvers, "-"), {}, {}
+    def _time_table(self, title: str, rows: dict[str, list[Heat]]) -> str:
+        header = [title, "problems", "limit, s"]
         for solver in self._solvers:
-            if best := self._best_runs(heats, solver):
-                means[solver] = shifted_geometric_mean((time for _, time in best), heats[0].shift)
-                solved = sum(run.solved for run, _ in best)
-                unfinished[solver] = solved < len(best)
-                times[solver] = f"{means[solver]:.3g} ({solved}/{len(best)})"
+            is_ratio = solver != US and US in self._solvers
+            header += [f"{solver} / {US}"] if is_ratio else [f"{solver}, s", "nodes"]
+        return markdown(header, [[name, *self._times(heats)] for name, heats in rows.items()])
 
-        def ratio(peer: str) -> str:
-            if peer not in means or US not in means:
-                return "-"
-            mark = {1: "> ", 0: "", -1: "< "}[unfinished[peer] - unfinished[US]]
-            return f"{mark}{means[peer] / means[US]:.3g}"
+    def _times(self, heats: Sequence[Heat]) -> list[str]:
+        count = sum(len(heat.problems) for heat in heats)
+        cells, ours = [str(count), f"{heats[0].time_limit:g}"], self._mean(heats, US)
+        for solver in self._solvers:
+            mean = self._mean(heats, solver)
+            is_ratio = solver != US and US in self._solvers
+            if mean is None or (is_ratio and ours is None):
+                cells += ["-"] if is_ratio else ["-", "-"]
+                continue
+            proved = f" ({mean.solved})" if mean.solved < count else ""
+            if is_ratio and ours:
+                mark = {1: "> ", 0: "", -1: "< "}[(mean.solved < count) - (ours.solved < count)]
+                cells.append(f"{mark}{three_digits(mean.seconds / ours.seconds)}{proved}")
+            else:
+                cells += [f"{three_digits(mean.seconds)}{proved}", f"{mean.nodes:,.0f}"]
+        return cells
 
-        return [*times.values(), *map(ratio, peers)]
+    def _mean(self, heats: Sequence[Heat], solver: str) -> Mean | None:
+        if not (best := self._best_runs(heats, solver)):
+            return None
+        return Mean(
+            shifted_geometric_mean((time for _, time in best), heats[0].shift),
+            shifted_geometric_mean((run.outcome.nodes for run, _ in best), 10),
+            sum(run.solved for run, _ in best),
+        )
 
-    def _effort_table(self) -> str:
-        def cells(heat: Heat) -> list[str]:
-            bests = [[run for run, _ in self._best_runs([heat], s)] for s in self._solvers]
-            nodes = [
-                f"{shifted_geometric_mean((run.outcome.nodes for run in runs), 10):.0f}"
-                if runs
-                else "-"
-                for runs in bests
-            ]
-            peaks = [f"{max(run.megabytes for run in runs):.0f}" if runs else "-" for runs in bests]
-            return [heat.name, f"{heat.time_limit:g}", ", ".join(heat.forms), *nodes, *peaks]
+    def _memory_table(self, heats: Sequence[Heat]) -> str:
+        def peak(heat: Heat, solver: str) -> str:
+            best = self._best_runs([heat], solver)
+            return f"{max(run.megabytes for run, _ in best):.0f}" if best else "-"
 
-        header = ["", "limit (s)", "peers' forms"]
-        header += [f"{solver} {unit}" for unit in ("nodes", "MB") for solver in self._solvers]
-        note = "Nodes are geometric means shifted by 10; memory is the whole process's peak."
-        return f"{markdown(header, map(cells, self._heats))}\n\n{note}"
+        rows = [[heat.name, *(peak(heat, solver) for solver in self._solvers)] for heat in heats]
+        return markdown(["Peak memory of the process, MB", *self._solvers], rows)
 
     def profile(self, heats: Sequence[Heat]) -> dict[str, list[float]]:
         """Each solver's shifted time over the fastest's, problem by problem; inf if unsolved."""
@@ -139,11 +153,12 @@ class Report:
         """One panel for each group, so that the hundred small instances do not drown the rest."""
         from matplotlib.figure import Figure
 
-        groups = list(dict.fromkeys(heat.groups[-1] for heat in self._heats))
-        figure = Figure(figsize=(4.2 * len(groups), 3.6), layout="constrained")
-        panels = figure.subplots(1, len(groups), sharey=True, squeeze=False)[0]
-        for group, panel in zip(groups, panels, strict=True):
-            profile = self.profile([heat for heat in self._heats if heat.groups[-1] == group])
+        groups = list(dict.fromkeys(heat.group for heat in self._heats if heat.peers))
+        height, width = math.ceil(len(groups) / PANELS_IN_A_ROW), min(len(groups), PANELS_IN_A_ROW)
+        figure = Figure(figsize=(4.2 * width or 1, 3.6 * height or 1), layout="constrained")
+        for place, group in enumerate(groups, start=1):
+            panel = figure.add_subplot(height, width, place)
+            profile = self.profile([heat for heat in self._heats if heat.group == group])
             finite = {s: sorted(filter(math.isfinite, ratios)) for s, ratios in profile.items()}
             edge = 2 * max((ratios[-1] for ratios in finite.values() if ratios), default=1)
             for solver, ratios in finite.items():
@@ -155,7 +170,7 @@ class Report:
             panel.set(title=group, xlabel="time over the fastest solver's", ylim=(-0.02, 1.02))
             if finite:
                 panel.legend(loc="lower right")
-        panels[0].set_ylabel("share of problems solved")
+        figure.supylabel("share of problems solved")
         figure.savefig(path, dpi=120)
 
 

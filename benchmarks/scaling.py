@@ -12,7 +12,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from benchmarks.arguments import at_least, seconds
-from benchmarks.measuring import GRACE_SECONDS, US, warmed_up
+from benchmarks.cases import US
+from benchmarks.measuring import GRACE_SECONDS, warmed_up
 from benchmarks.outcome import Outcome, own_fault
 from benchmarks.tables import markdown
 from benchmarks.worker import Worker, peak_megabytes

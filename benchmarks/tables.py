@@ -14,3 +14,8 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
         return f"| {' | '.join(padded)} |"
 
     return "\n".join(map(line, [header, rule, *body]))
+
+
+def three_digits(value: float) -> str:
+    """Without an exponent, however large."""
+    return f"{value:.3g}" if value < 999.5 else f"{value:,.0f}"

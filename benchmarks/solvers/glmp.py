@@ -8,6 +8,7 @@ from pathlib import Path
 
 import glmp_core
 from benchmarks.outcome import Outcome
+from glmp_conformance.applications import Application
 from glmp_conformance.families import Instance
 from glmp_core import Model, Result
 from glmp_core.modeling.feasibility import ROUNDING, violations
@@ -15,8 +16,8 @@ from glmp_core.modeling.feasibility import ROUNDING, violations
 FEASIBILITY_TOLERANCE = 1e-6
 
 
-def build(instance: Instance, form: str) -> Model:
-    """The model in factors, which is our only form."""
+def build(instance: Instance | Application, form: str) -> Model:
+    """The model as its family states it, which is our only form."""
     return instance.to_model()
 
 

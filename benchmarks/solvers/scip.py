@@ -9,7 +9,9 @@ import pyscipopt
 
 from benchmarks.outcome import Outcome
 from benchmarks.solvers import GAP
+from benchmarks.solvers.applications import Peer, state
 from benchmarks.solvers.forms import in_form, relation
+from glmp_conformance.applications import Application
 from glmp_conformance.families import Instance
 
 STATUS_OF = {
@@ -21,15 +23,39 @@ STATUS_OF = {
 }
 
 
-def build(instance: Instance, form: str) -> Any:
+def build(instance: Instance | Application, form: str) -> Any:
+    if isinstance(instance, Application):
+        return _build_application(instance, form)
     program, model = in_form(instance, form), _quiet_model()
     x = [model.addVar(lb=lower, ub=upper) for lower, upper in program.bounds]
     for lower, function, upper in program.rows:
         model.addCons(relation(lower, function.expression(x, pyscipopt.quicksum), upper))
-    ceiling = model.addVar(lb=None)  # SCIP takes only a linear objective
-    model.addCons(program.objective.expression(x, pyscipopt.quicksum) <= ceiling)
-    model.setObjective(ceiling)
+    _set_objective(model, program.objective.expression(x, pyscipopt.quicksum), maximizing=False)
     return model
+
+
+def _build_application(application: Application, form: str) -> Any:
+    model = _quiet_model()
+
+    def variable(lower: float, upper: float, integer: bool) -> Any:
+        return model.addVar(lb=lower, ub=upper, vtype="I" if integer else "C")
+
+    def log(argument: Any) -> Any:
+        value = model.addVar(lb=None)
+        model.addCons(value == pyscipopt.log(argument))
+        return value
+
+    objective = state(application, form, Peer(variable, model.addCons, pyscipopt.quicksum, log))
+    _set_objective(model, objective, application.maximizing)
+    return model
+
+
+def _set_objective(model: Any, objective: Any, maximizing: bool) -> None:
+    if objective.degree() > 1:  # SCIP takes only a linear objective
+        level = model.addVar(lb=None)
+        model.addCons(objective >= level if maximizing else objective <= level)
+        objective = level
+    model.setObjective(objective, "maximize" if maximizing else "minimize")
 
 
 def read(path: Path) -> Any:

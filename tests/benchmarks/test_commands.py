@@ -6,7 +6,17 @@ import time
 
 import pytest
 
-from benchmarks import ablation, expanded, instances, race, scaling, startup
+from benchmarks import (
+    ablation,
+    backends,
+    expanded,
+    forms,
+    instances,
+    race,
+    refresh,
+    scaling,
+    startup,
+)
 from benchmarks.outcome import Outcome
 from benchmarks.worker import Worker, WorkerError
 
@@ -76,6 +86,8 @@ def test_a_race_records_every_run(tmp_path, capsys):
         (race, "--seeds -1"),
         (race, "--time-limit 0"),
         (race, "--families"),
+        (race, "--families nash --sizes 2,3,4"),
+        (backends, "--seeds 0"),
         (expanded, "--time-limit nan"),
         (scaling, "--variables 0"),
         (startup, "--repeats 0"),
@@ -93,6 +105,31 @@ def test_the_expanded_comparison_checks_its_answers():
     worse = Outcome("time_limit", None, outcomes[expanded.FACTORED].objective + 1)
     found = expanded.faults(outcomes | {expanded.EXPORTED: worse})
     assert {"expanded: not proved", "factors contradicts expanded"} <= set(found)
+
+
+def test_a_form_is_slow_if_it_is_far_behind_the_best_or_unproved():
+    times = {"best": 0.1, "near": 0.54, "far": 0.56}
+    outcomes = {form: Outcome("optimal", seconds=seconds) for form, seconds in times.items()}
+    assert forms.slow_forms(outcomes | {"open": Outcome("unresolved", seconds=0.2)}) == [
+        "far",
+        "open",
+    ]
+
+
+def test_the_backends_are_compared_on_trees_only():
+    pairs = [
+        (Outcome("optimal", nodes=90, seconds=0.5), Outcome("time_limit", nodes=110, seconds=9.0)),
+        (Outcome("optimal", nodes=99, seconds=1.0), Outcome("optimal", nodes=99, seconds=1.0)),
+    ]
+    assert backends.row("files", pairs, 100, 8.0)[1:] == ["1", "0.5", "90", "8 (0)", "110", "16"]
+
+
+def test_a_page_gets_the_output_of_the_chosen_commands(tmp_path):
+    block = "```sh\n{}\n```\n\n<!-- output -->\n\n{}\n\n<!-- end -->\n".format
+    page, commands = tmp_path / "page.md", ("echo new", "echo kept", "echo new; exit 3")
+    page.write_text("Prose.\n".join(block(command, "old") for command in commands))
+    assert refresh.main([str(page), "new"]) == 1
+    assert page.read_text() == "Prose.\n".join(map(block, commands, ["new", "old", "new"]))
 
 
 def test_a_worker_outlives_an_error_a_death_and_a_hang():

@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 
 import glmp_ortools
+from benchmarks import restating
+from benchmarks.cases import Generated, size_of
 from benchmarks.expanded import in_mathopt
 from benchmarks.scaling import sparse_model
+from benchmarks.solvers.applications import in_users_terms
 from benchmarks.solvers.forms import in_form
 from glmp_conformance.families import FAMILIES, generate
+from glmp_core import solve
 from glmp_core.modeling.feasibility import violations
 
 POINT = np.random.default_rng(0).uniform(0, 1, 6)
@@ -31,6 +35,44 @@ def test_a_peers_form_is_the_instance(family, form):
     expected += [(lower, f.value(POINT), upper) for lower, f, upper in instance.product_rows]
     np.testing.assert_allclose(rows, expected)
     assert program.objective.expression(x, sum) == pytest.approx(instance.objective.value(POINT))
+
+
+SMALL = {
+    **dict.fromkeys(["lmp1", "lmp3", "boxed", "exponents", "ratios"], (3, 3, 5)),
+    **dict.fromkeys(["bargaining", "binary-bargaining"], (3, 8, 6)),
+    "assortment": (3, 2, 6),
+    **dict.fromkeys(["nash", "divisible-nash", "assignment", "deleveraging", "bilinear"], (3, 4)),
+    **dict.fromkeys(["knapsack", "grouped-knapsack"], (3, 7)),
+    **dict.fromkeys(["reliability", "pricing"], (3,)),
+}
+
+
+@pytest.mark.parametrize("peer", ["scip", "gurobi"])
+@pytest.mark.parametrize("family", SMALL)
+def test_each_form_of_an_application_has_our_optimum(family, peer):
+    solver = pytest.importorskip(f"benchmarks.solvers.{peer}")
+    application = Generated(family, SMALL[family], 0).instance()
+    optimum = solve(application.to_model()).objective
+    for form in size_of(family, SMALL[family]).forms:
+        found = in_users_terms(solver.solve(solver.build(application, form), 20), application, form)
+        assert (found.status, found.maximizing) == ("optimal", application.maximizing)
+        assert (found.objective, found.bound) == pytest.approx((optimum, optimum), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        restating.from_family("constrained", (1, 2, 4), 0),
+        restating.pricing(3, 0),
+        restating.pooling(3, 1, 2, 0),
+    ],
+    ids=["constrained", "pricing", "pooling"],
+)
+def test_the_forms_of_a_model_have_one_optimum(program):
+    results = [solve(typed(program), node_limit=5000) for typed in restating.FORMS.values()]
+    assert {result.status.value for result in results} == {"optimal"}
+    assert [r.objective for r in results] == pytest.approx([results[0].objective] * 6, rel=1e-4)
+    assert abs(results[0].objective) > 0.01
 
 
 def test_the_mathopt_model_is_the_instance_expanded():

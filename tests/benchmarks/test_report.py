@@ -2,12 +2,12 @@ import math
 
 import pytest
 
-from benchmarks.cases import Size
+from benchmarks.cases import size_of
 from benchmarks.measuring import Run
 from benchmarks.outcome import Outcome
 from benchmarks.report import Report, shifted_geometric_mean
 
-HEAT = Size("sum", (2, 20, 100), seeds=2).heat(None, None, 10.0)
+HEAT = size_of("sum", (2, 20, 100)).heat(short=True)
 
 
 def run(seed, solver, seconds, status="optimal", objective=1.0, form="lifted"):
@@ -21,7 +21,7 @@ def report(*peer_runs):
 
 def summary(*peer_runs):
     line = next(line for line in report(*peer_runs).tables().splitlines() if "low rank" in line)
-    return [cell.strip() for cell in line.split("|")[2:-1]]
+    return [cell.strip() for cell in line.split("|")[4:-1]]
 
 
 def test_shifted_geometric_mean():
@@ -34,12 +34,12 @@ def test_a_peer_counts_in_its_better_form_for_each_problem():
         run(0, "scip", 0.4, "time_limit", form="expanded"),
         run(1, "scip", 0.5, form="expanded"),
     )
-    assert summary(*lifted, *expanded) == ["0.1 (2/2)", "0.5 (2/2)", "5"]
+    assert summary(*lifted, *expanded) == ["0.1", "7", "5"]
 
 
 def test_an_unfinished_run_counts_at_the_limit_and_marks_the_ratio():
     runs = run(0, "scip", 10.4, "time_limit"), run(1, "scip", 12.0)
-    assert summary(*runs) == ["0.1 (2/2)", "10 (0/2)", "> 100"]
+    assert summary(*runs) == ["0.1", "7", "> 100 (0)"]
     runs = [run(seed, "glmp", 10.0, "time_limit") for seed in (0, 1)]
     runs += [run(seed, "scip", 1.0) for seed in (0, 1)]
     assert "< 0.1 |" in Report([HEAT], ["glmp", "scip"], runs).tables()
@@ -47,7 +47,7 @@ def test_an_unfinished_run_counts_at_the_limit_and_marks_the_ratio():
 
 def test_a_peer_that_refuses_a_problem_gets_no_mean():
     runs = run(0, "scip", 0.5), run(1, "scip", 0.0, "refused", None)
-    assert summary(*runs) == ["0.1 (2/2)", "-", "-"]
+    assert summary(*runs) == ["0.1", "7", "-"]
     assert report(*runs).disagreements() == []
 
 

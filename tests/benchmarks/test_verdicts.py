@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from benchmarks.outcome import Outcome, contradicts, fault
+from benchmarks.outcome import Outcome, contradicts, fault, unless_refuted
 
 
 @pytest.mark.parametrize(
@@ -57,3 +57,9 @@ def test_answers_that_are_wrong(outcome, status, optimum, kind):
 )
 def test_a_point_contradicts_whatever_rules_it_out(claim, expected):
     assert contradicts(Outcome("time_limit", 1.0, -9.0), claim) is expected
+
+
+def test_a_peer_loses_only_a_proof_that_a_checked_point_refutes():
+    ours, better, worse = (Outcome("optimal", value, value) for value in (2.0, 1.0, 3.0))
+    assert unless_refuted(worse, ours).status == "refuted"
+    assert unless_refuted(better, ours) == better and contradicts(better, ours)
