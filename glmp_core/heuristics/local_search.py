@@ -14,6 +14,7 @@ from glmp_core.presolve.problem import Problem
 STEPS = 25
 PENALTY_RISES = 4
 FEASIBLE = 1e-9
+RUNAWAY = 1e10
 
 
 class LocalSearch:
@@ -72,7 +73,7 @@ class LocalSearch:
             if reached < merit:
                 x, merit = trial, reached
             radius = min(2 * radius, 1.0) if share > 0.7 else length / (2 if share > 0.2 else 4)
-            if radius < 1e-7 or merit == math.inf or np.abs(x).max() > 1e10:
+            if radius < 1e-7 or merit == math.inf or (np.abs(x[widths == np.inf]) > RUNAWAY).any():
                 break
         return x
 

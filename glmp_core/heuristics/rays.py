@@ -1,22 +1,23 @@
 """Proof of unboundedness: a feasible point, and a ray from it that stays feasible and descends."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from glmp_core.arrays import Floats, SparseMatrix
 from glmp_core.heuristics.derivatives import Derivatives
+from glmp_core.heuristics.growth import LEVEL, Growth, Unknown, along, is_constant, lead_of
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPSolver
-from glmp_core.modeling.feasibility import ROUNDING
-from glmp_core.modeling.model import Model
-from glmp_core.modeling.terms import Terms
+from glmp_core.modeling.model import Constraint, Model
 from glmp_core.presolve.pipeline import Presolved
 
 # The point is feasible only to about this share, so its digits from here on may not make a slope.
 BLUR = 1e-7
+MOST_AXES = 8
 
 
 class Unbounded(Exception):
@@ -31,13 +32,21 @@ def find_ray(
     point = presolved.to_model(x)
     units = np.abs(presolved.direction_in_model(np.ones(problem.size)))
     blur = BLUR * (np.abs(point) + np.where(units > 0, units, 1.0))
-    for hint in (x, far):
-        lifted = problem.operand_values(hint)
-        for direction in _directions(derivatives, solver, lifted):
-            ray = presolved.direction_in_model(direction[: problem.size])
-            if ray.any() and _is_descending(model, point, blur, ray / np.abs(ray).max()):
-                return model.names[int(np.abs(ray).argmax())]
+    hints = (problem.operand_values(hint) for hint in (x, far))
+    directions = chain.from_iterable(_directions(derivatives, solver, hint) for hint in hints)
+    rays = (presolved.direction_in_model(direction[: problem.size]) for direction in directions)
+    for ray in chain(rays, _axes(model, presolved.to_model(far))):
+        if ray.any() and is_descending(model, point, blur, ray / np.abs(ray).max()):
+            return model.names[int(np.abs(ray).argmax())]
     return None
+
+
+def _axes(model: Model, far: Floats) -> Iterator[Floats]:
+    """One open variable alone, either way. Those that ran farthest come first."""
+    open_ones = [v.index for v in model.variables if v.ub - v.lb == math.inf]
+    for j in sorted(open_ones, key=lambda j: -abs(far[j]))[:MOST_AXES]:
+        axis = np.eye(1, len(far), j)[0]
+        yield from (axis, -axis)
 
 
 def _directions(derivatives: Derivatives, solver: LPSolver, far: Floats) -> Iterator[Floats]:
@@ -67,51 +76,49 @@ def _unit_rows(matrix: SparseMatrix) -> SparseMatrix:
     return matrix.with_values(matrix.values / norms[matrix.rows])
 
 
-def _is_descending(model: Model, point: Floats, blur: Floats, ray: Floats) -> bool:
+def is_descending(model: Model, point: Floats, blur: Floats, ray: Floats) -> bool:
     """Whether a feasible point + t ray is feasible for all large t, and its objective diverges.
 
-    Each function is a polynomial in t, and its highest term decides. Floats are rational, so
-    some multiple of the ray is whole in every integer variable.
+    Each function's leading term in t decides. Floats are rational, so some multiple of the ray
+    is whole in every integer variable.
     """
     for variable, step in zip(model.variables, ray, strict=True):
         if step and math.isfinite(variable.ub if step > 0 else variable.lb):
             return False
-    objective = model.objective.terms
-    degree, lead = _leading_term(_along(objective, point, ray))
-    near, far = (_along(objective, np.abs(point) + by, np.abs(ray), abs) for by in (0.0, blur))
-    if not (lead if model.maximizing else -lead) > far[degree] - near[degree]:
+    try:
+        return _diverges(model, point, blur, ray) and all(
+            _holds_far_out(row, along(row.terms, point, ray)) for row in model.constraints
+        )
+    except Unknown:
         return False
-    for row in model.constraints:
-        _, lead = _leading_term(_along(row.terms, point, ray))
-        if math.isnan(lead) or (lead and math.isfinite(row.upper if lead > 0 else row.lower)):
-            return False
-    return True
 
 
-def _leading_term(coefficients: Floats) -> tuple[int, float]:
-    """The highest power of t and its coefficient: 0 for a constant, NaN after an overflow."""
-    if not np.isfinite(coefficients).all():
-        return 0, math.nan
-    degree = int(np.flatnonzero(coefficients).max(initial=0))
-    return degree, float(coefficients[degree]) if degree else 0.0
+def _diverges(model: Model, point: Floats, blur: Floats, ray: Floats) -> bool:
+    """Whether the objective does so by a leading term that the point's blur cannot explain."""
+    objective, goal = model.objective.terms, math.inf if model.maximizing else -math.inf
+    lead = lead_of(along(objective, point, ray))
+    if lead.limit != goal:
+        return False
+    if objective.is_polynomial:
+        near, far = (along(objective, np.abs(point) + by, np.abs(ray), abs) for by in (0.0, blur))
+        return bool(abs(lead.coefficient) > np.subtract(far, near)[int(lead.order[1])])
+    lower, upper = np.array([(v.lb, v.ub) for v in model.variables]).T
+    inside = {j for part in objective.walk() if part is not objective for j in part.linear}
+    inside.update(j for part in objective.walk() for pair in part.quadratic for j in pair)
+    steps = (sign * blur * (np.arange(len(blur)) == j) for j in inside for sign in (-1, 1))
+    return all(
+        lead_of(along(objective, np.clip(point + step, lower, upper), ray)).limit == goal
+        for step in steps
+    )
 
 
-def _along(
-    function: Terms, point: Floats, ray: Floats, weight: Callable[[float], float] = float
-) -> Floats:
-    """The coefficients of function(point + t ray), with `weight` applied to its numbers."""
-    known: dict[int, Floats] = {}
-    lines = np.column_stack([point, ray])
-    for terms in function.walk():
-        parts = [np.array([weight(terms.constant)])]
-        parts += [weight(c) * lines[i] for i, c in terms.linear.items()]
-        for (i, j), c in terms.quadratic.items():
-            parts.append(weight(c) * np.convolve(lines[i], lines[j]))
-        for c, left, right in terms.products:
-            parts.append(weight(c) * np.convolve(known[id(left)], known[id(right)]))
-        table = np.zeros((len(parts), max(map(len, parts))))
-        for line, part in zip(table, parts, strict=True):
-            line[: len(part)] = part
-        total = table.sum(axis=0)  # what is left of terms that cancel counts as zero
-        known[id(terms)] = np.where(np.abs(total) < ROUNDING * np.abs(table).sum(axis=0), 0, total)
-    return known[id(function)]
+def _holds_far_out(row: Constraint, growth: Growth) -> bool:
+    if is_constant(growth):
+        return True  # as it does at the point
+    lead = lead_of(growth)
+    if math.isinf(lead.limit):
+        return lead.limit in (row.lower, row.upper)
+    if lead.order < LEVEL:  # it tends to zero from one side
+        return row.lower <= 0 < row.upper if lead.coefficient > 0 else row.lower < 0 <= row.upper
+    margin = BLUR * abs(lead.limit)
+    return row.lower < lead.limit - margin and lead.limit + margin < row.upper

@@ -10,6 +10,7 @@ from glmp_core.heuristics.incumbents import Incumbents
 from glmp_core.heuristics.rays import Unbounded
 from glmp_core.lp.solver import LPContext
 from glmp_core.modeling.model import Model
+from glmp_core.presolve.divisibility import refute_indivisible_rows
 from glmp_core.presolve.pipeline import Infeasible, presolve
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.auto import Auto
@@ -24,6 +25,7 @@ from glmp_core.runtime.signals import StoppableClock, signals_held, sigterm_post
 from glmp_core.runtime.stages import Searching, SettingUp, Stage
 from glmp_core.runtime.start import try_start
 from glmp_core.search.node import Node
+from glmp_core.search.subproblems import search_part
 from glmp_core.search.tree import Tree
 from glmp_core.tightening.missing_bounds import with_derived_bounds
 from glmp_core.tightening.pruning import Pruner
@@ -121,11 +123,13 @@ class Run:
     def _set_up(self, start: list[float] | None) -> Searching:
         """The tree with its first open nodes: the root, or those of the checkpoint."""
         options, lps = self._options, self._lps
+        if not options.is_plain:
+            refute_indivisible_rows(self._model, options.feasibility_tol)
         presolved = presolve(self._model, self._clock, reduce=not options.is_plain)
         tolerances = presolved.objective.tolerances(options.tolerances)
         pruner = Pruner(presolved.problem, tolerances, options.is_plain)
         self._stage = SettingUp(presolved, pruner)
-        incumbents = Incumbents(presolved, pruner, lps, options.is_plain)
+        incumbents = Incumbents(presolved, pruner, lps, options.is_plain, search_part)
         if start is not None:
             self._start_note = try_start(start, presolved, incumbents, options.feasibility_tol)
         context = BuildContext(lps, 0.01 * min(options.feasibility_tol, max(options.gap_abs, 1e-9)))
@@ -139,7 +143,7 @@ class Run:
 
         problem: Problem | None = presolved.problem
         if not options.is_plain and options.node_limit > 0:
-            problem = with_derived_bounds(presolved.problem, lps, obbt)
+            problem = with_derived_bounds(presolved, pruner, lps, obbt, incumbents.seek)
         relaxation = options.relaxation.build(problem or presolved.problem, context)
         tree = Tree(relaxation, options.rules, incumbents, pruner, lps)
         # The saved point comes in only now: it would change the derived bounds, and with them

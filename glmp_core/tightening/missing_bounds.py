@@ -8,25 +8,113 @@ import numpy as np
 
 from glmp_core.arrays import Bools, Floats, Ints
 from glmp_core.lp.solver import LPContext
-from glmp_core.presolve.problem import OUTWARDS, Problem
+from glmp_core.presolve.fbbt import FBBT
+from glmp_core.presolve.pipeline import Presolved
+from glmp_core.presolve.problem import OUTWARDS, Problem, linear_ranges
+from glmp_core.presolve.ranges import Interval
 from glmp_core.relaxations.base import Box
+from glmp_core.tightening import leading_terms
 from glmp_core.tightening.boxes import WIDE, rounded
+from glmp_core.tightening.pruning import Pruner
 
 # With more open variables than this, the root finds its directions' ranges with fewer LPs.
 MOST_VARIABLES = 100
 ROUNDS = 4
+# Bounds keep the points that are worse than the incumbent by up to this share of its value.
+ROOM = 1e-3
+
+Ranges = Callable[[Problem, Ints], Box | None]
 
 
 def with_derived_bounds(
-    problem: Problem, lps: LPContext, obbt: Callable[[Problem, Ints], Box | None]
+    presolved: Presolved, pruner: Pruner, lps: LPContext, obbt: Ranges, seek: Callable[[], object]
 ) -> Problem | None:
     """A problem that keeps every point below the cutoff; None if there is no such point.
 
-    `obbt` gives the ranges of some of a problem's variables over those points.
+    `obbt` gives the ranges of some of a problem's variables over those points, and `seek` looks
+    for a point that lowers the cutoff.
     """
+    if not _is_open(presolved.problem).any():
+        return presolved.problem
+    problem = _with_optimised_ranges(_with_bounded_sum(presolved.problem, lps), obbt)
+    if problem is None or not _is_open(problem).any():
+        return problem
+    seek()
+    for _ in range(ROUNDS):
+        before, problem = problem, _propagated(problem, pruner)
+        problem = problem and _by_leading_terms(problem, presolved, pruner, lps)
+        if problem and _wide_ends(problem) >= _wide_ends(before):
+            break
+        problem = problem and _propagated(problem, pruner)
+        problem = problem and _with_optimised_ranges(problem, obbt)
+        if problem is None or not _is_open(problem).any():
+            break
+    return problem
+
+
+def _wide_ends(problem: Problem) -> int:
+    ends = np.abs([problem.lower, problem.upper])
+    return int((ends > WIDE).sum() + np.isinf(ends).sum())
+
+
+def _within(problem: Problem, pruner: Pruner, lower: Floats, upper: Floats) -> Problem | None:
+    box = Box(problem.lower, problem.upper)
+    kept = Box(np.fmax(box.lower, lower), np.fmin(box.upper, upper))
+    narrowed = pruner.narrows(box, rounded(kept, problem.integer))
+    return narrowed and replace(problem, lower=narrowed.lower, upper=narrowed.upper)
+
+
+def _propagated(problem: Problem, pruner: Pruner) -> Problem | None:
+    """Only the open ranges shrink, and they keep the incumbent, so that no LP gets a sliver."""
+    lifted, is_open = problem.lifted, problem.upper - problem.lower > WIDE
+    bounds = FBBT(lifted).tighten(lifted.lower, lifted.upper, _roomy(pruner.best))
+    if bounds is None:
+        pruner.closes(pruner.cutoff)
+        return None
+    lower, upper = (np.where(is_open, ends[: problem.size], np.nan) for ends in bounds)
+    return _within(problem, pruner, lower, upper)
+
+
+def _by_leading_terms(
+    problem: Problem, presolved: Presolved, pruner: Pruner, lps: LPContext
+) -> Problem | None:
     if not _is_open(problem).any():
         return problem
-    problem = _with_bounded_sum(problem, lps)
+    model, (kept, matrix, _) = presolved.model, presolved.way_back
+    rows = [(row.terms, row.lower, row.upper) for row in model.constraints]
+    if pruner.point is not None:
+        terms, point = model.objective.terms, presolved.to_model(pruner.point).tolist()
+        value, magnitude = terms.value_and_magnitude(point)
+        room = ROOM * abs(value) + OUTWARDS * magnitude
+        rows.append(
+            (terms, value - room, math.inf)
+            if model.maximizing
+            else (terms, -math.inf, value + room)
+        )
+    box = leading_terms.tightened(rows, box_in_model(presolved, problem), lps.solver())
+    ends = np.full((len(presolved.way_back.shift), 2), np.nan)
+    ends[: len(box)] = [(span.lower, span.upper) for span in box]
+    lower, upper = ends[kept].T / matrix.values[matrix.starts[kept]]  # powers of two
+    return _within(problem, pruner, lower, upper)
+
+
+def box_in_model(presolved: Presolved, problem: Problem) -> list[Interval]:
+    """The ranges of the model's variables over a problem's box."""
+    _, matrix, shift = presolved.way_back
+    lower, upper = linear_ranges(matrix, problem.lower, problem.upper)
+    return [
+        (Interval(low, high) + Interval.around(by)).within(Interval.around(v.lb, v.ub))
+        for v, low, high, by in zip(
+            presolved.model.variables, lower.tolist(), upper.tolist(), shift.tolist(), strict=False
+        )
+    ]
+
+
+def _roomy(value: float) -> float:
+    return value + ROOM * (1 + abs(value))
+
+
+def _with_optimised_ranges(problem: Problem, obbt: Ranges) -> Problem | None:
     for _ in range(ROUNDS):
         is_open = _is_open(problem)
         if not 0 < is_open.sum() <= MOST_VARIABLES:

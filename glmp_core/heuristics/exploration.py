@@ -1,0 +1,87 @@
+"""The heuristics that look for better points away from the tree's own LPs."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from glmp_core.arrays import Floats
+from glmp_core.heuristics.neighbourhoods import Neighbourhoods
+from glmp_core.heuristics.portfolio import Heuristic
+from glmp_core.presolve.problem import Problem
+from glmp_core.relaxations.base import Box
+from glmp_core.tightening.pruning import Pruner
+
+NODES = 60  # for the tree of one neighbourhood
+SET_UP = 8.0  # its presolve and relaxation, in LPs
+FIRST_SHARE, GROWTH = 0.3, 1.3
+WORTHWHILE = 1e-4  # a smaller share of the objective is no success
+
+
+class Exploration:
+    def __init__(
+        self,
+        problem: Problem,
+        pruner: Pruner,
+        descend_from: Callable[[Floats], bool],
+        search: Callable[[Box, int], bool],
+    ) -> None:
+        """`search` runs a tree of so many nodes on a box, and is true if that exhausts it."""
+        self._problem, self._pruner = problem, pruner
+        self._descend_from, self._search = descend_from, search
+        self._rng = np.random.default_rng(0)
+        self._boxes = Neighbourhoods(problem, self._rng)
+        self._shares: dict[str, float] = {}
+
+    def heuristics(self) -> list[Heuristic]:
+        problem, chosen = self._problem, []
+        kinds = ["rounding", "agreement", "mutation"] * bool(problem.integer.sum() > 5)
+        is_rugged = (problem.is_nonlinear & ~problem.integer).any() and problem.has_products[
+            1:
+        ].any()
+        kinds += ["cover"] * bool(is_rugged and len(self._boxes.pairs[0]))
+        for kind in kinds:
+            needs_point = kind in ("agreement", "mutation")
+            run = partial(self._judged, partial(self._search_in, kind))
+            chosen.append(Heuristic(kind, run, needs_point, is_compiled=True, overhead=SET_UP))
+        if is_rugged:
+            chosen.append(Heuristic("restart", partial(self._judged, self._restart), overhead=2))
+            chosen.append(Heuristic("hop", partial(self._judged, self._hop), True, overhead=2))
+        return chosen
+
+    def _judged(self, attempt: Callable[[Floats], object], x: Floats) -> bool:
+        before = self._pruner.best
+        attempt(x)
+        return self._pruner.best + WORTHWHILE * abs(self._pruner.best) < before
+
+    def _search_in(self, kind: str, x: Floats) -> None:
+        """A neighbourhood grows while it is exhausted in vain, and shrinks while it is not."""
+        share, before = self._shares.get(kind, FIRST_SHARE), self._pruner.best
+        box = getattr(self._boxes, kind)(x, self._pruner.point, share)
+        is_exhausted = self._search(box, NODES)
+        if self._pruner.best == before:
+            self._shares[kind] = min(share * GROWTH, 0.9) if is_exhausted else share / GROWTH
+
+    def _restart(self, x: Floats) -> None:
+        """Multistart: all the real variables anew."""
+        best = self._pruner.point
+        self._descend_from(
+            np.where(self._problem.integer, x if best is None else best, self._random(x))
+        )
+
+    def _hop(self, x: Floats) -> None:
+        """Basin hopping (Wales and Doye 1997): a few of the incumbent's variables anew."""
+        problem, best = self._problem, self._pruner.point
+        assert best is not None
+        is_moved = problem.is_nonlinear & ~problem.integer
+        is_moved &= self._rng.random(problem.size) < self._rng.uniform(0.1, 0.5)
+        self._descend_from(np.where(is_moved, self._random(best), best))
+
+    def _random(self, x: Floats) -> Floats:
+        """Anywhere in a narrow range, and within a few times its size of x in a wide one."""
+        reach = 3 * (np.abs(x) + np.abs(x).mean() + 1)
+        lower, upper = (
+            np.maximum(self._problem.lower, x - reach),
+            np.minimum(self._problem.upper, x + reach),
+        )
+        return self._rng.uniform(lower, np.maximum(lower, upper))
