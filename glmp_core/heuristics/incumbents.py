@@ -44,7 +44,8 @@ class Incumbents:
         is_plain: bool,
         search_part: PartSearch | None = None,
     ) -> None:
-        self._search_part = search_part
+        self._search_part = None if is_plain else search_part
+        self.lp_price = 1.0  # what an LP of the tree costs; a compiled node loop lowers it
         self._presolved, self.problem = presolved, presolved.problem
         self._pruner, self._lps, self._is_plain = pruner, lps, is_plain
         self._judge = Judge(presolved, pruner.tolerances)
@@ -60,9 +61,13 @@ class Incumbents:
 
     def visit(self, point: Floats) -> None:
         """Make what can be made, cheaply on average, of an LP's point."""
+        self._try(point[: self.problem.size])
+        self.explore(point)
+
+    def _try(self, point: Floats) -> None:
         problem, pruner = self.problem, self._pruner
         self._visits += 1
-        x = self._judge.snapped(point[: problem.size])
+        x = self._judge.snapped(point)
         functions = problem.functions(x)
         is_better = functions[0] + problem.constant < pruner.best - self._least_gain()
         violation = self._judge.violation(x, functions) if is_better else math.inf
@@ -84,13 +89,12 @@ class Incumbents:
         is_needed = pruner.point is None and not problem.integer.all()
         if self._descents.is_due(eagerly=is_needed) and (is_needed or self._can_afford_descent()):
             self._descents.report(self.descend_from(x))
-        self.explore(point)
 
-    def explore(self, point: Floats, lp_price: float = 1.0) -> None:
-        """Spend on the dearer heuristics what the tree's LPs have earned, at this price each."""
-        if self._search_part and self._lps.solves > FREE_LPS:
+    def explore(self, point: Floats) -> None:
+        """Spend on the dearer heuristics what the tree's LPs have earned."""
+        if self._search_part and self.lp_price * self._lps.solves > FREE_LPS:
             x, has_point = point[: self.problem.size], self._pruner.point is not None
-            self._portfolio.run_if_earned(x, has_point, lp_price)
+            self._portfolio.run_if_earned(x, has_point, self.lp_price)
 
     @cached_property
     def _portfolio(self) -> Portfolio:
