@@ -16,6 +16,7 @@ from glmp_core.heuristics.newton import newton
 from glmp_core.heuristics.portfolio import FREE_LPS, Portfolio
 from glmp_core.heuristics.rays import Unbounded, find_ray
 from glmp_core.lp.solver import LPContext
+from glmp_core.presolve.completion import Completion
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.relaxations.base import Box
 from glmp_core.tightening.pruning import Pruner
@@ -49,6 +50,7 @@ class Incumbents:
         self._presolved, self.problem = presolved, presolved.problem
         self._pruner, self._lps, self._is_plain = pruner, lps, is_plain
         self._judge = Judge(presolved, pruner.tolerances)
+        self._completion = Completion(self.problem)
         self._descents, self._repairs, self._rays = Backoff(50), Backoff(), Backoff(20)
         self._far = np.zeros(self.problem.size)
         self._polished: Floats | None = None
@@ -67,7 +69,7 @@ class Incumbents:
     def _try(self, point: Floats) -> None:
         problem, pruner = self.problem, self._pruner
         self._visits += 1
-        x = self._judge.snapped(point)
+        x = self._completion.completed(self._judge.snapped(point))
         functions = problem.functions(x)
         is_better = functions[0] + problem.constant < pruner.best - self._least_gain()
         violation = self._judge.violation(x, functions) if is_better else math.inf

@@ -98,7 +98,7 @@ class LocalSearch:
     def _linearised(self, x: Floats, reach: Floats, penalties: Floats) -> LinearProgram:
         problem, count, matrix = self._problem, len(self._elastic_rows), self._matrix
         jacobian = self.derivatives.jacobian(x)
-        constants = -problem.product_sums(x)  # the tangent of a product u v is u' v + u v' - u v
+        constants = self.derivatives.intercepts(x)
         cost = np.concatenate([np.zeros(problem.size), penalties[self._elastic_rows]])
         cost[self._cost_columns] = jacobian.values[: self._cost_count]
         if count:

@@ -36,7 +36,7 @@ def newton(derivatives: Derivatives, x: Floats, weights: Floats | None = None) -
         if weights is None:
             move, _ = _solve(np.eye(len(free)), 0 * slopes[0], slopes[1:], residuals)
         else:
-            hessian = derivatives.hessian(weights, free)
+            hessian = derivatives.hessian(x, weights, free)
             move, multipliers = _solve(hessian, slopes[0], slopes[1:], residuals)
             weights = np.zeros(len(weights))
             weights[0], weights[rows] = 1.0, multipliers

@@ -32,6 +32,16 @@ class Curve(ABC):
         """The curve is monotone on each side of this point."""
         return 0.0
 
+    @property
+    def is_scale_free(self) -> bool:
+        """Its shape depends on the ratios of arguments, and not on their differences."""
+        return True
+
+    @property
+    def has_kink(self) -> bool:
+        """It is linear on each side of zero."""
+        return False
+
     @abstractmethod
     def limit(self, y: Floats) -> Floats:
         """The value, or the limit at an end of the domain. At a pole, the zero's sign counts."""
@@ -134,6 +144,10 @@ class Exp(Curve):
     base: float = math.e
 
     @property
+    def is_scale_free(self) -> bool:
+        return False
+
+    @property
     def bends(self) -> tuple[int, int]:
         return CONVEX, CONVEX
 
@@ -155,6 +169,10 @@ class Exp(Curve):
 
 @dataclass(frozen=True)
 class Abs(Curve):
+    @property
+    def has_kink(self) -> bool:
+        return True
+
     @property
     def bends(self) -> tuple[int, int]:
         return CONVEX, CONVEX

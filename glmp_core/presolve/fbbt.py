@@ -1,12 +1,13 @@
 """Feasibility-based bound tightening, FBBT (Belotti et al. 2009).
 
-Intervals are propagated through linear and product rows.
+Intervals are propagated through linear rows, products and curves.
 """
 
 import numpy as np
 
 from glmp_core.arrays import Floats, Ints, SparseMatrix, sum_by
 from glmp_core.presolve import intervals
+from glmp_core.presolve.curve_ranges import image, preimage
 from glmp_core.presolve.problem import OUTWARDS, Problem, outward_shares
 
 # Bounds that cross by less than this share of their size are rounding, not infeasibility.
@@ -18,17 +19,23 @@ PROGRESS = 0.05
 
 
 class FBBT:
-    """Tightens the variables of a problem without forms. Each distinct product is a column."""
+    """Tightens the variables of a problem without forms. Each product or curve is a column."""
 
     def __init__(self, problem: Problem) -> None:
         size, (row, left, right, coefficient) = problem.size, problem.products
         pairs, pair = np.unique(left * size + right, return_inverse=True)
         self._left, self._right = pairs // max(size, 1), pairs % max(size, 1)
         self._is_square = self._left == self._right
-        shape = (problem.row_count, size + len(pairs))
-        matrix = problem.linear.plus(
-            SparseMatrix.from_triplets(shape, row, size + pair, coefficient)
+        terms, self._curves = problem.curves, problem.curves.curves
+        self._products = slice(size, size + len(pairs))
+        shape = (problem.row_count, size + len(pairs) + len(self._curves))
+        nonlinear = SparseMatrix.from_triplets(
+            shape,
+            np.append(row, terms.row),
+            size + np.append(pair, len(pairs) + terms.curve),
+            np.append(coefficient, terms.coefficient),
         )
+        matrix = problem.linear.plus(nonlinear)
         self._problem = problem
         self._integers = np.flatnonzero(problem.integer)
 
@@ -57,10 +64,13 @@ class FBBT:
                 return None
             for _ in range(rounds):
                 self._bound_products(ends)
+                if not self._bound_curves(ends):
+                    return None
                 before = ends.copy()
                 if not self._through_rows(ends, sides):
                     return None
                 self._bound_factors(ends)
+                self._bound_arguments(ends)
                 if not self._settle(ends, before):
                     return None
                 old, new = before[:width] + before[width:], ends[:width] + ends[width:]
@@ -91,12 +101,33 @@ class FBBT:
     def _bound_products(self, ends: Floats) -> None:
         left, right = self._range(ends, self._left), self._range(ends, self._right)
         lower, upper = intervals.product(left, right, self._is_square)
-        size, width = self._problem.size, self._width
-        np.fmin(ends[size:width], _loosened(-lower), out=ends[size:width])
-        np.fmin(ends[width + size :], _loosened(upper), out=ends[width + size :])
+        self._narrow(ends, self._products, _loosened(-lower), _loosened(upper))
+
+    def _narrow(
+        self, ends: Floats, columns: slice | Ints, minus_lower: Floats, upper: Floats
+    ) -> None:
+        for half, found in zip(ends.reshape(2, -1), (minus_lower, upper), strict=True):
+            half[columns] = np.fmin(half[columns], found)
+
+    def _bound_curves(self, ends: Floats) -> bool:
+        for curve, members in self._curves.groups():
+            lower, upper = image(curve, *self._range(ends, self._curves.argument[members]))
+            if (lower > upper).any():
+                return False
+            self._narrow(ends, self._products.stop + members, -lower, upper)
+        return True
+
+    def _bound_arguments(self, ends: Floats) -> None:
+        for curve, members in self._curves.groups():
+            arguments = self._curves.argument[members]
+            values = self._range(ends, self._products.stop + members)
+            lower, upper = preimage(curve, self._range(ends, arguments), values)
+            # Ranges that cross here may do so by rounding alone, which the rows will tell.
+            is_met = lower <= upper
+            self._narrow(ends, arguments[is_met], -lower[is_met], upper[is_met])
 
     def _bound_factors(self, ends: Floats) -> None:
-        products = self._range(ends, slice(self._problem.size, None))
+        products = self._range(ends, self._products)
         for unknown, known in ((self._left, self._right), (self._right, self._left)):
             other = self._range(ends, known)
             lower, upper = intervals.quotient(products, other)

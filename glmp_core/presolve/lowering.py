@@ -1,4 +1,4 @@
-"""From a model's nested terms to a problem's arrays."""
+"""From a statement's terms to a problem's arrays."""
 
 import math
 from collections.abc import Mapping
@@ -7,11 +7,17 @@ from itertools import chain
 import numpy as np
 
 from glmp_core.arrays import Floats, SparseMatrix
-from glmp_core.modeling.model import Model
-from glmp_core.modeling.terms import Terms, weighted_sum
+from glmp_core.lp.program import LinearProgram
+from glmp_core.modeling.curves import Curve
+from glmp_core.modeling.terms import Terms
+from glmp_core.modeling.terms.form import is_one_variable
+from glmp_core.presolve.conditioning import without_huge_bounds
+from glmp_core.presolve.curve_terms import Curves, CurveTerms
+from glmp_core.presolve.definitions import Definitions
 from glmp_core.presolve.problem import Problem, Products
 from glmp_core.presolve.rewriting import with_products
 from glmp_core.presolve.rounding import Addends, folding_loss, loosened, reach, with_constants
+from glmp_core.presolve.statement import Row, Statement
 
 # Multiplying out (x - 1e6)^2 would cancel twelve digits, so such a factor gets a variable.
 LARGEST_SHIFT = 1e3
@@ -19,27 +25,32 @@ LARGEST_SHIFT = 1e3
 LARGEST_CONSTANT = 1e7
 
 
-def lower_model(model: Model) -> tuple[Problem, list[Terms]]:
-    """The model as a minimisation, and what each auxiliary variable after its own stands for."""
-    lowering = _Lowering(model)
-    objective = model.objective.terms
-    if model.maximizing:
-        objective = weighted_sum([(-1.0, objective)])
-    rows = [(objective, -math.inf, math.inf)]
-    rows += [(row.terms, row.lower, row.upper) for row in model.constraints]
-    for terms, lower, upper in rows:
-        lowering.add_row(terms, terms.linear, lower, upper)
+def lower_statement(statement: Statement) -> Problem:
+    """Adds a variable to the statement for each factor that is not affine."""
+    lowering = _Lowering(statement)
+    for row in statement.rows:
+        lowering.add_row(row)
     # An auxiliary variable's own row may ask for more of them, which extends this list.
-    for index, terms in enumerate(lowering.auxiliaries, len(model.variables)):
-        lowering.add_row(terms, {**terms.linear, index: -1.0}, 0.0, 0.0)
-    return lowering.problem(), lowering.auxiliaries
+    for index, terms in lowering.auxiliaries:
+        lowering.add_row(Row(terms, 0.0, 0.0, (index, 1, 0)), {**terms.linear, index: -1.0})
+    return lowering.problem()
+
+
+def polytope_of(statement: Statement, rows: list[Row], size: int) -> LinearProgram:
+    """The first variables' bounds and the linear ones among some rows, with no cost."""
+    columns = statement.lower, statement.upper, statement.integer, statement.names
+    linear = [Row(Terms()), *(row for row in rows[1:] if row.terms.degree == 1)]
+    lower, upper, integer, names = (part[:size] for part in columns)
+    return without_huge_bounds(
+        lower_statement(Statement(lower, upper, integer, names, linear))
+    ).polytope
 
 
 class _Lowering:
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.auxiliaries: list[Terms] = []
-        self.names = list(model.names)
+    def __init__(self, statement: Statement) -> None:
+        self.statement = statement
+        self.is_restated = bool(statement.auxiliaries)
+        self.auxiliaries: list[tuple[int, Terms]] = []
         self.linear: list[Mapping[int, float]] = []
         self.sides: list[tuple[float, float, float]] = []  # lower, upper, constant
         self.factors: list[Mapping[int, float]] = []
@@ -48,19 +59,26 @@ class _Lowering:
         self.factor_of: dict[object, int] = {}
         # row, left, right, coefficient; factor k is written -1 - k until the variables are counted
         self.products: list[tuple[int, int, int, float]] = []
+        self.curves: dict[tuple[Curve, int], int] = {}
+        self.curve_terms: list[tuple[int, int, float]] = []  # row, curve, coefficient
+        self.definitions: list[tuple[int, int, int, int]] = []
 
-    def add_row(
-        self, terms: Terms, linear: Mapping[int, float], lower: float, upper: float
-    ) -> None:
-        row = len(self.linear)
-        self.linear.append(linear)
-        self.sides.append((lower, upper, terms.constant))
+    def add_row(self, stated: Row, linear: Mapping[int, float] | None = None) -> None:
+        row, terms = len(self.linear), stated.terms
+        self.linear.append(linear or terms.linear)
+        self.sides.append((stated.lower, stated.upper, terms.constant))
         self.products += [(row, i, j, value) for (i, j), value in terms.quadratic.items()]
         for value, left, right in terms.products:
             is_short = left is right or max(len(left.linear), len(right.linear)) == 1
             is_far = is_short and abs(value * left.constant * right.constant) > LARGEST_CONSTANT
             first, second = (self._factor(factor, is_far) for factor in (left, right))
             self.products.append((row, -1 - first, -1 - second, value))
+        for value, curve, (argument,) in terms.calls:
+            assert isinstance(curve, Curve) and is_one_variable(argument)
+            key = curve, min(argument.linear)
+            self.curve_terms.append((row, self.curves.setdefault(key, len(self.curves)), value))
+        if stated.definition and self.is_restated:
+            self.definitions.append((row, *stated.definition))
         if terms.errors or terms.nested_errors:
             self.folded[row] = terms
 
@@ -88,19 +106,13 @@ class _Lowering:
             self.factors.append(terms.linear)
             self.shifts.append(terms.constant)
             return
-        self.factors.append({len(self.names): 1.0})
+        index = self.statement.add_variable(terms)
+        self.factors.append({index: 1.0})
         self.shifts.append(0.0)
-        self.names.append(self._widest_variable(terms))
-        self.auxiliaries.append(terms)
-
-    def _widest_variable(self, terms: Terms) -> str:
-        """Messages call an auxiliary variable by the user's variable that most needs a bound."""
-        inside = (j for part in terms.walk() for j in chain(part.linear, *part.quadratic))
-        variables = self.model.variables
-        return self.names[max(inside, key=lambda j: variables[j].ub - variables[j].lb)]
+        self.auxiliaries.append((index, terms))
 
     def problem(self) -> Problem:
-        variables, size, extra = self.model.variables, len(self.names), len(self.auxiliaries)
+        statement, size = self.statement, len(self.statement.names)
         row_lower, row_upper, constants = np.array(self.sides).T
         table = np.array(self.products, dtype=np.float64).reshape(-1, 4)
         row, left, right = table[:, :3].astype(np.intp).T
@@ -108,22 +120,36 @@ class _Lowering:
         products = Products(row, left, right, table[:, 3])
         forms = _as_matrix(self.factors, size)
         problem = Problem(
-            lower=np.array([variable.lb for variable in variables] + [-math.inf] * extra),
-            upper=np.array([variable.ub for variable in variables] + [math.inf] * extra),
-            integer=np.array([v.integer for v in variables] + [False] * extra, dtype=bool),
-            names=tuple(self.names),
+            lower=np.array(statement.lower, dtype=np.float64),
+            upper=np.array(statement.upper, dtype=np.float64),
+            integer=np.array(statement.integer, dtype=bool),
+            names=tuple(statement.names),
             linear=_as_matrix(self.linear, size),
             row_lower=row_lower,
             row_upper=row_upper,
             constant=0.0,
             forms=forms,
             products=products,
+            curves=self._curves(),
+            definitions=Definitions(*np.array(self.definitions, dtype=np.intp).reshape(-1, 4).T),
         )
         shifts = Addends.product(np.concatenate([np.zeros(size), self.shifts]))
         problem = loosened(
             with_constants(problem, Addends.product(constants)), self._losses(problem)
         )
         return with_products(problem, problem.operands, products, shifts)
+
+    def _curves(self) -> CurveTerms:
+        if not self.curves:
+            return CurveTerms()
+        kinds = {curve: None for curve, _ in self.curves}
+        index_of = {curve: k for k, curve in enumerate(kinds)}
+        kind, argument = np.array([(index_of[curve], j) for curve, j in self.curves]).T
+        row, curve, coefficient = zip(*self.curve_terms, strict=True)
+        like = SparseMatrix.from_triplets((len(self.linear), len(kind)), row, curve, coefficient)
+        return CurveTerms(
+            Curves(tuple(kinds), kind, argument), like.rows, like.columns, like.values
+        )
 
     def _losses(self, problem: Problem) -> Floats:
         losses = np.zeros(problem.row_count)

@@ -2,16 +2,21 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from glmp_core.arrays import EPSILON
 from glmp_core.modeling.model import Model
+from glmp_core.modeling.terms import Terms
 from glmp_core.presolve.problem import Problem
 from glmp_core.tolerances import Tolerances
 
 # An objective whose terms are smaller than this gets a unit of this share of their size.
 SMALL = 2.0**-5
+HUGE = 1e6  # curves beyond this size would be too steep for an LP over a wide range
+LARGEST_LOG = 709.0
 PROBE = 0.7310585786  # an ordinary size for a variable, at which no typed factor vanishes
 
 
@@ -19,6 +24,7 @@ class Objective(ABC):
     """A rising map from the problem's values to the model's."""
 
     unit: float  # the size of an ordinary value, where that is below one
+    can_vanish: bool  # the problem leaves out the points where a maximised product is zero
 
     @abstractmethod
     def to_user(self, value: float) -> float:
@@ -44,6 +50,7 @@ class Objective(ABC):
 @dataclass(frozen=True)
 class Scaled(Objective):
     unit: float = 1.0  # a power of two
+    can_vanish: bool = False
 
     def to_user(self, value: float) -> float:
         return value * self.unit
@@ -52,7 +59,7 @@ class Scaled(Objective):
         return value / self.unit
 
     def tolerances(self, stated: Tolerances) -> Tolerances:
-        if stated.follows_scale:
+        if stated.follows_scale and self.unit <= 1:
             return stated
         return replace(stated, gap_abs=min(stated.gap_abs / self.unit, 1e300))
 
@@ -64,9 +71,75 @@ class Scaled(Objective):
         return replace(problem.with_functions_times(factors), constant=problem.constant / self.unit)
 
 
-def unit_of(model: Model) -> float:
-    """1, or less for an objective so small that the default absolute gap would swallow it."""
-    terms = model.objective.terms
-    probe = [min(max(PROBE if v.ub > 0 else -PROBE, v.lb), v.ub) for v in model.variables]
+@dataclass(frozen=True)
+class Logarithmic(Objective):
+    """The model's value is offset + sign * exp(sign * value), for a product of that sign."""
+
+    sign: float
+    offset: float
+    offset_error: float
+    can_vanish: bool
+    unit: float = 1.0
+
+    def to_user(self, value: float) -> float:
+        if abs(value) == math.inf and not (value > 0 and self.can_vanish):
+            return value if value > 0 or self.sign < 0 else self.offset - self.offset_error
+        product = self.sign * math.exp(min(self.sign * value, LARGEST_LOG))
+        if product < -math.exp(LARGEST_LOG - 1):
+            return -math.inf
+        return (
+            self.offset
+            + product
+            - self.offset_error
+            - 2 * EPSILON * abs(product)
+            - _slip(self.offset, product)
+        )
+
+    def from_user(self, value: float) -> float:
+        found = self.of_point(
+            value - self.offset_error - 2 * EPSILON * abs(value) if value < math.inf else value
+        )
+        return found - 2 * EPSILON * abs(found) if math.isfinite(found) else found
+
+    def of_point(self, value: float) -> float:
+        size = self.sign * (value - self.offset)
+        return self.sign * (-math.inf if size <= 0 else math.log(size))
+
+    def tolerances(self, stated: Tolerances) -> Tolerances:
+        return _GapsInLogs(**vars(stated), objective=self)
+
+    def reported(self, value: float, model: Model, point: list[float]) -> float:
+        return model.objective.terms.value(point) * (-1.0 if model.maximizing else 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _GapsInLogs(Tolerances):
+    """A difference of logs is a ratio of products, so that the default gap needs no unit."""
+
+    objective: Logarithmic
+
+    def gap_at(self, objective: float) -> float:
+        sign, offset = self.objective.sign, self.objective.offset
+        if not abs(objective) < LARGEST_LOG:
+            return self.gap_rel
+        product = math.exp(sign * objective)
+        absolute = self.gap_abs * (min(product, 1.0) if self.follows_scale else 1.0)
+        relative = self.gap_rel * abs(offset + sign * product)
+        share = (
+            max(absolute, min(relative, self.gap_rel * product) if self.follows_scale else relative)
+            / product
+        )
+        return math.log1p(share) if sign < 0 else -math.log1p(-min(share, 0.5))
+
+
+def unit_of(terms: Terms, lower: Sequence[float], upper: Sequence[float]) -> float:
+    """1, unless the objective is so small that the default gap would swallow it, or huge."""
+    probe = [min(max(PROBE if b > 0 else -PROBE, a), b) for a, b in zip(lower, upper, strict=True)]
     size = replace(terms, constant=0.0).value_and_magnitude(probe)[1]
+    if terms.calls and HUGE < size < 1e200:
+        return 2.0 ** round(math.log2(size / HUGE))
     return 2.0 ** round(math.log2(SMALL * size)) if 1e-200 < size < SMALL else 1.0
+
+
+def _slip(offset: float, product: float) -> float:
+    return EPSILON * abs(offset + product) if offset and product else 0.0

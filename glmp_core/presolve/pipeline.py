@@ -12,21 +12,31 @@ from glmp_core.modeling.model import Model
 from glmp_core.modeling.terms import Terms
 from glmp_core.presolve.conditioning import with_least_big_m, without_huge_bounds
 from glmp_core.presolve.fbbt import CROSSING, FBBT
-from glmp_core.presolve.lowering import lower_model
+from glmp_core.presolve.lowering import lower_statement
 from glmp_core.presolve.objective import Objective, Scaled, unit_of
 from glmp_core.presolve.problem import Problem
 from glmp_core.presolve.reductions import (
     Substitution,
     with_factors_recovered,
+    with_needed_sides,
     with_singleton_rows_as_bounds,
     without_fixed_variables,
     without_redundant_rows,
 )
+from glmp_core.presolve.reformulation.restating import Curving, restated
 from glmp_core.presolve.scaling import scaled
+from glmp_core.presolve.statement import Statement
 
 
 class Infeasible(Exception):
     """Presolve proved that there is no feasible point. The text says how."""
+
+
+class NoPositiveProduct(Exception):
+    """In logs no point was found, so the best one, if there is any, may have a factor of zero."""
+
+    def __init__(self, bound: float) -> None:
+        self.bound = bound  # on the model's objective, as a minimisation
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +48,14 @@ class Presolved:
     auxiliaries: Sequence[Terms]
     way_back: Substitution  # to the model's variables and then the auxiliary ones
     objective: Objective = field(default_factory=Scaled)
+    eliminated: Sequence[tuple[int, Terms]] = ()  # variables that follow from the others
+    first_points: Sequence[Floats] = ()  # of the model, which meet its linear rows
 
     def to_model(self, x: Floats) -> Floats:
-        return self.direction_in_model(x) + self.way_back.shift[: len(self.model.variables)]
+        point = self.direction_in_model(x) + self.way_back.shift[: len(self.model.variables)]
+        for index, terms in self.eliminated:
+            point[index] = terms.value(point.tolist())
+        return point
 
     def direction_in_model(self, direction: Floats) -> Floats:
         return self.way_back.matrix.times(direction)[: len(self.model.variables)]
@@ -48,8 +63,10 @@ class Presolved:
     def from_model(self, point: Sequence[float]) -> Floats:
         """NaN marks a missing value, in the point and in the result."""
         kept, matrix, _ = self.way_back
-        full = np.array([*point, *(terms.value(point) for terms in self.auxiliaries)])
-        result: Floats = full[kept] / matrix.values[matrix.starts[kept]]
+        full = list(point)
+        for terms in self.auxiliaries:
+            full.append(terms.value(full))
+        result: Floats = np.array(full)[kept] / matrix.values[matrix.starts[kept]]
         return result
 
     def is_at_stated_bound(self, x: Floats) -> Bools:
@@ -67,19 +84,50 @@ class Presolved:
         return replace(self, problem=problem, way_back=self.way_back.then(step))
 
 
-def presolve(model: Model, clock: Clock, *, reduce: bool = True) -> Presolved:
-    """Without `reduce`, the variables and rows stay as the user stated them."""
-    problem, auxiliaries = lower_model(model)
+def presolve(
+    model: Model, clock: Clock, *, reduce: bool = True, curving: Curving | None = None
+) -> Presolved:
+    """Without `reduce`, the variables and rows stay as the user stated them.
+
+    Without `curving`, the model must be a polynomial, and its products stay products.
+    """
+    statement = restated(model, curving)
+    try:
+        return _presolved(model, statement, clock, reduce)
+    except Infeasible:
+        if statement.logarithmic and statement.logarithmic.can_vanish:
+            raise NoPositiveProduct(statement.logarithmic.to_user(np.inf)) from None
+        raise
+
+
+def _presolved(model: Model, statement: Statement, clock: Clock, reduce: bool) -> Presolved:
+    unit = unit_of(statement.rows[0].terms, statement.lower, statement.upper)
+    problem = lower_statement(statement)
     size = problem.size
     identity = Substitution(np.arange(size), SparseMatrix.identity(size), np.zeros(size))
-    result = Presolved(model, _with_ordered_sides(problem, model), auxiliaries, identity)
-    if not reduce:
-        return result
+    result = Presolved(
+        model,
+        _with_ordered_sides(problem, model),
+        statement.auxiliaries,
+        identity,
+        statement.logarithmic or Scaled(),
+        statement.eliminated,
+        statement.points,
+    )
+    if reduce and statement.logarithmic is None:
+        result = replace(
+            result, problem=Scaled(unit).applied(result.problem), objective=Scaled(unit)
+        )
+    if reduce:
+        result = _reduced(result, clock)
+    return replace(result, problem=with_needed_sides(result.problem))
+
+
+def _reduced(result: Presolved, clock: Clock) -> Presolved:
     clock.check()
     problem = without_huge_bounds(with_singleton_rows_as_bounds(result.problem))
-    objective = Scaled(unit_of(model))
-    result = replace(result, problem=objective.applied(problem), objective=objective)
-    if recovered := with_factors_recovered(result.problem, len(model.variables)):
+    result = replace(result, problem=problem)
+    if recovered := with_factors_recovered(result.problem, len(result.model.variables)):
         result = result.after(*recovered)
     if result.problem.integer.any():
         result = replace(result, problem=with_least_big_m(_propagated(result.problem)))
@@ -101,7 +149,9 @@ def _with_ordered_sides(problem: Problem, model: Model) -> Problem:
     for variable in np.flatnonzero(_cross(lower, upper)):
         raise Infeasible(f"no value lies within the bounds of {problem.names[variable]}")
     for row in np.flatnonzero(_cross(problem.row_lower, problem.row_upper)):
-        raise Infeasible(f"the sides of {model.constraint_name(int(row) - 1)} cross")
+        is_stated = row <= len(model.constraints)
+        name = model.constraint_name(int(row) - 1) if is_stated else "a variable's range"
+        raise Infeasible(f"the sides of {name} cross")
     row_lower = np.minimum(problem.row_lower, problem.row_upper)
     return replace(problem, lower=np.minimum(lower, upper), upper=upper, row_lower=row_lower)
 

@@ -1,6 +1,6 @@
 """The frozen array form of a model, which presolve, the relaxations and the search share."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from glmp_core.arrays import EPSILON, Bools, Floats, Ints, SparseMatrix, marked, max_by, sum_by
 from glmp_core.lp.program import LinearProgram
+from glmp_core.presolve.curve_terms import CurveTerms
+from glmp_core.presolve.definitions import Definitions
 
 # The share of its terms' size by which a derived bound is loosened, to cover rounding.
 OUTWARDS = 1e-14
@@ -33,8 +35,9 @@ class Products(NamedTuple):
 class Problem:
     """Minimise function 0 plus `constant`, with row_lower <= functions <= row_upper.
 
-    Function i is linear[i] @ x plus its products. With n variables, operand j < n is x[j] and
-    operand n + k is the linear form forms[k] @ x. Products are sorted by row, with left <= right.
+    Function i is linear[i] @ x plus its products and its curves. With n variables, operand j < n
+    is x[j] and operand n + k is the linear form forms[k] @ x. Products are sorted by row, with
+    left <= right. Only a relaxation that sets `knows_curves` is ever given curves.
     """
 
     lower: Floats
@@ -47,6 +50,8 @@ class Problem:
     constant: float
     forms: SparseMatrix
     products: Products
+    curves: CurveTerms = field(default_factory=CurveTerms)
+    definitions: Definitions = field(default_factory=Definitions)
 
     @property
     def size(self) -> int:
@@ -63,23 +68,23 @@ class Problem:
 
     @cached_property
     def is_factor(self) -> Bools:
-        """The operands that stand in some product."""
-        used = np.concatenate([self.products.left, self.products.right])
+        """The operands that stand in some product or curve."""
+        used = np.concatenate([self.products.left, self.products.right, self.curves.argument])
         return marked(used, self.size + self.forms.shape[0])
 
     @cached_property
     def is_nonlinear(self) -> Bools:
-        """The variables that stand in some product, alone or inside a form."""
+        """The variables that stand in some product or curve, alone or inside a form."""
         return self.is_factor[: self.size] | marked(self.forms.columns, self.size)
 
     @cached_property
     def has_products(self) -> Bools:
         """The rows that are not linear."""
-        return marked(self.products.row, self.row_count)
+        return marked(np.append(self.products.row, self.curves.row), self.row_count)
 
     @cached_property
     def is_linear_row(self) -> Bools:
-        """The constraints without products."""
+        """The constraints without products and curves."""
         return ~self.has_products & (np.arange(self.row_count) > 0)
 
     @cached_property
@@ -110,7 +115,10 @@ class Problem:
 
     def functions(self, x: Floats) -> Floats:
         """The value of every function, the objective's without its constant."""
-        return self.linear.times(x) + self.product_sums(x)
+        functions = self.linear.times(x) + self.product_sums(x)
+        if self.curves:
+            functions += sum_by(self.curves.row, self.curves.at(x), self.row_count)
+        return functions
 
     def product_sums(self, x: Floats) -> Floats:
         operands, (row, left, right, coefficient) = self.operand_values(x), self.products
@@ -120,6 +128,11 @@ class Problem:
         """The size of what each function sums, against which its violation is judged."""
         operands, (row, left, right, coefficient) = self.operand_values(x), self.products
         terms = np.abs(coefficient * operands[left] * operands[right])
+        if self.curves:
+            row, terms = (
+                np.append(row, self.curves.row),
+                np.append(terms, np.abs(self.curves.at(x))),
+            )
         return self.linear.absolute.times(np.abs(x)) + sum_by(row, terms, self.row_count)
 
     def excess(self, functions: Floats) -> Floats:
@@ -135,6 +148,7 @@ class Problem:
             row_lower=self.row_lower * factors,
             row_upper=self.row_upper * factors,
             products=products._replace(coefficient=products.coefficient * factors[products.row]),
+            curves=self.curves.times(factors),
         )
 
     @cached_property

@@ -48,11 +48,23 @@ def without_redundant_rows(problem: Problem) -> Problem:
 
 
 def without_fixed_variables(problem: Problem) -> tuple[Problem, Substitution] | None:
-    is_fixed = problem.lower == problem.upper
+    is_fixed = (problem.lower == problem.upper) & ~marked(problem.curves.argument, problem.size)
     if not is_fixed.any():
         return None
     way_back = _keeping(~is_fixed, np.where(is_fixed, problem.lower, 0.0))
     return substituted(problem, *way_back), way_back
+
+
+def with_needed_sides(problem: Problem) -> Problem:
+    """Drop the side of a definition that no optimum leans on, so that a convex one stays so."""
+    defined = problem.definitions
+    sides = np.zeros(problem.row_count)
+    sides[defined.row] = defined.side * problem.has_products[defined.row]
+    return replace(
+        problem,
+        row_lower=np.where(sides > 0, -np.inf, problem.row_lower),
+        row_upper=np.where(sides < 0, np.inf, problem.row_upper),
+    )
 
 
 def with_factors_recovered(problem: Problem, stated: int) -> tuple[Problem, Substitution] | None:
@@ -64,6 +76,7 @@ def with_factors_recovered(problem: Problem, stated: int) -> tuple[Problem, Subs
     is_definition = problem.is_linear_row & (problem.row_lower == problem.row_upper)
     is_candidate = problem.is_factor[:size] & ~problem.integer & (np.arange(size) < stated)
     is_candidate &= np.bincount(linear.columns[linear.rows > 0], minlength=size) == 1
+    is_candidate[problem.curves.argument] = False
     is_candidate &= (problem.lower == -np.inf) & (problem.upper == np.inf)
     entries = np.flatnonzero(is_definition[linear.rows] & is_candidate[linear.columns])
     rows, first = np.unique(linear.rows[entries], return_index=True)

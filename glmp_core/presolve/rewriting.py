@@ -40,7 +40,10 @@ def with_products(
 
 
 def substituted(problem: Problem, kept: Ints, matrix: SparseMatrix, shift: Floats) -> Problem:
-    """The problem in the kept variables y, where x = matrix @ y + shift and x[kept] = y."""
+    """The problem in the kept variables y, where x = matrix @ y + shift and x[kept] = y.
+
+    The argument of a curve must be kept.
+    """
     (linear, losses), (factors, slips) = (
         times_matrix(part, matrix) for part in (problem.linear, problem.operands)
     )
@@ -56,6 +59,8 @@ def substituted(problem: Problem, kept: Ints, matrix: SparseMatrix, shift: Float
         integer=problem.integer[kept],
         names=tuple(problem.names[j] for j in kept),
         linear=linear,
+        curves=problem.curves.in_variables(kept),
+        definitions=problem.definitions.in_variables(kept),
     )
     return with_products(reduced, factors, problem.products, times_vector(problem.operands, shift))
 
@@ -76,6 +81,8 @@ def without_rows(problem: Problem, dropped: Bools) -> Problem:
         row_lower=problem.row_lower[kept],
         row_upper=problem.row_upper[kept],
         products=problem.products._replace(row=np.searchsorted(kept, problem.products.row)),
+        curves=problem.curves.in_rows(kept),
+        definitions=problem.definitions.in_rows(kept),
     )
 
 

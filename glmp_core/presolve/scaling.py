@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from glmp_core.arrays import Floats, sum_by
+from glmp_core.arrays import Floats, marked, sum_by
 from glmp_core.presolve.problem import Problem
 
 SWEEPS = 12
@@ -29,6 +29,7 @@ def scaled(problem: Problem) -> tuple[Problem, Floats]:
     coefficient = coefficient * units[left] * units[right] / row_units[row]
     return replace(
         problem,
+        curves=problem.curves.times(1 / row_units),
         lower=problem.lower / units[:size],
         upper=problem.upper / units[:size],
         linear=linear.with_values(linear.values * units[linear.columns] / row_units[linear.rows]),
@@ -57,19 +58,21 @@ def _natural_units(problem: Problem) -> tuple[Floats, Floats]:
     size, count = problem.size, problem.row_count
     linear, (row, left, right, coefficient) = problem.linear, problem.products
     # Every term has two columns; `size` is a column of unit one that stands in for a missing one.
-    rows = np.concatenate([linear.rows, row])
-    first = np.concatenate([linear.columns, left])
-    second = np.concatenate([np.full(len(linear.rows), size), right])
-    logs = np.log2(np.abs(np.concatenate([linear.values, coefficient])))
+    none = np.full(len(problem.curves), size)
+    rows = np.concatenate([linear.rows, row, problem.curves.row])
+    first = np.concatenate([linear.columns, left, none])
+    second = np.concatenate([np.full(len(linear.rows), size), right, none])
+    logs = np.log2(np.abs(np.concatenate([linear.values, coefficient, _curve_sizes(problem)])))
     side_logs, has_side = _logs_of(problem.row_lower, problem.row_upper)
     bound_logs, has_bound = _logs_of(problem.lower, problem.upper)
     columns = np.zeros(size + 1)
-    columns[:size] = np.where(problem.integer, 0.0, bound_logs)
+    keeps_unit = problem.integer | marked(problem.curves.argument, size)
+    columns[:size] = np.where(keeps_unit, 0.0, bound_logs)
     row_weights = np.maximum(np.bincount(rows, minlength=count) + has_side, 1)
     appearances = np.bincount(first, minlength=size + 1) + np.bincount(second, minlength=size + 1)
     # A product pulls on both of its columns at once, so it counts double to keep sweeps stable.
     appearances += np.bincount(np.concatenate([left, right]), minlength=size + 1)
-    step = ~problem.integer / np.maximum(appearances[:size] + has_bound, 1)
+    step = ~keeps_unit / np.maximum(appearances[:size] + has_bound, 1)
     for _ in range(SWEEPS):
         terms = logs + columns[first] + columns[second]
         row_logs = (sum_by(rows, terms, count) + side_logs) / row_weights
@@ -80,6 +83,13 @@ def _natural_units(problem: Problem) -> tuple[Floats, Floats]:
         if np.abs(change).max(initial=0) < 0.5:
             break
     return columns[:size], row_logs
+
+
+def _curve_sizes(problem: Problem) -> Floats:
+    """Each curve term's size in the middle of its range, or else its coefficient."""
+    middle = (problem.lower + problem.upper) / 2
+    sizes = np.abs(problem.curves.at(middle))
+    return np.where((sizes > 1e-100) & (sizes < 1e100), sizes, problem.curves.coefficient)
 
 
 def _logs_of(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

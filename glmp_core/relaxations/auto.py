@@ -27,6 +27,8 @@ WIDEST_SPREAD = 1e7
 class Auto:
     """Spectral for convex and low-rank blocks, RLT under tight rows, McCormick for the rest."""
 
+    knows_curves = True
+
     def build(self, problem: Problem, context: BuildContext) -> Relaxation:
         can_expand = problem.forms.shape[0] > 0 and expansion_size(problem) <= MOST_MONOMIALS
         may_suit_rlt = can_expand and _is_high_rank_on_a_simplex(problem)

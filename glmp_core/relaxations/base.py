@@ -30,6 +30,8 @@ class Directions:
     forms: SparseMatrix
     root: Box  # holds every feasible point
     nonconvex: Bools  # the relaxation is exact only once these ranges are narrow
+    # Curves such as log and 1 / x are split at zero, and elsewhere by ratios and not by lengths.
+    scale_free: Bools | None = None
 
     def integer_in(self, problem: Problem) -> Bools:
         """The directions that are integer variables."""
@@ -93,6 +95,10 @@ class BuildContext:
 
 
 class RelaxationBuilder(Protocol):
-    """The plugin that `solve` takes as `relaxation`."""
+    """The plugin that `solve` takes as `relaxation`.
+
+    One that can bound `problem.curves` says so by an attribute `knows_curves = True`. Any other
+    gets products alone, and a model with curves is refused.
+    """
 
     def build(self, problem: Problem, context: BuildContext) -> Relaxation: ...

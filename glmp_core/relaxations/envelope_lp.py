@@ -8,6 +8,7 @@ from glmp_core.arrays import Bools, Floats, Ints, sum_by
 from glmp_core.lp.program import LinearProgram
 from glmp_core.presolve import intervals
 from glmp_core.presolve.problem import Problem
+from glmp_core.relaxations.curve_estimators import CurveEstimators
 from glmp_core.relaxations.monomials import Monomials
 from glmp_core.relaxations.planes import PlacedPlanes, Planes
 from glmp_core.relaxations.tangents import Remainder, TangentPoints, Tangents
@@ -15,7 +16,7 @@ from glmp_core.relaxations.template import Layout, Template
 
 
 class EnvelopeLP:
-    """Columns: the variables, the products that are not inline, then the tangents' pieces."""
+    """Columns: the variables, the products that are not inline, the squares' pieces, curves."""
 
     def __init__(
         self,
@@ -45,6 +46,7 @@ class EnvelopeLP:
         )
         for remainder in remainders:
             remainder.add_to(layout)
+        self.curves = CurveEstimators(problem, layout) if problem.curves else None
         self.template = Template(layout)
 
         is_secant = monomials.is_square[planes.product]
@@ -67,6 +69,7 @@ class EnvelopeLP:
     ) -> LinearProgram:
         """With `is_global`, the tangents reach over the root box and not only over this one."""
         lowers, uppers = [lower], [upper]
+        self._box = lower, upper
         blanks: list[Floats] = []
         if len(self.own):
             left, right, is_square = self._own_factors
@@ -82,6 +85,9 @@ class EnvelopeLP:
             uppers.append(lengths)
         blanks += self.planes.blanks(lower, upper)
         blanks += map(Remainder.blanks, self.remainders, focus.anchors)
+        if self.curves:
+            starts, ends, lines = self.curves.fill(lower, upper, focus.curves)
+            lowers, uppers, blanks = [*lowers, starts], [*uppers, ends], blanks + lines
         return self.template.fill(np.concatenate(lowers), np.concatenate(uppers), blanks)
 
     def misses(self, lower: Floats, upper: Floats, point: Floats) -> Floats:
@@ -101,4 +107,5 @@ class EnvelopeLP:
     def curvature(self, weights: Floats) -> Floats:
         """Each variable's weight on (x - lower)(upper - x), the slack in its square's secant."""
         pulls = -weights[self._secant_rows] * self._secant_multipliers
-        return sum_by(self._secants.left, pulls, self._size)
+        curvature = sum_by(self._secants.left, pulls, self._size)
+        return curvature + self.curves.curvature(*self._box, weights) if self.curves else curvature

@@ -25,7 +25,7 @@ TAME_END = 1e7
 
 
 class Envelopes(Relaxation):
-    """Bounds every product of a problem, with each form as a variable of its own.
+    """Bounds every product and curve of a problem, with each form as a variable of its own.
 
     Variables from `stated` on are helpers, which are never split. With `lazy`, a product gets
     its estimators only once both factors have been seen to need them.
@@ -40,7 +40,9 @@ class Envelopes(Relaxation):
         stated: int | None = None,
         lazy: bool = False,
     ) -> None:
-        self.description = description
+        self.description = f"{description}, curves" if problem.curves else description
+        if problem.curves and len(problem.products.row) == 0:
+            self.description = "curves"
         self.problem = lifted = problem.lifted
         self._operands, self._remainders = problem.operands, remainders
         self.monomials = monomials = Monomials(lifted)
@@ -48,17 +50,21 @@ class Envelopes(Relaxation):
         below = monomials.needs_below & ~monomials.is_square
         self._planes = Planes.of(left, right, below, monomials.needs_above, lifted.size)
         self._is_awake = np.full(lifted.size, not lazy)
+        self._lay_out()
 
         stated = problem.size if stated is None else stated
         nonconvex = marked(np.concatenate([self._planes.left, self._planes.right]), lifted.size)
         for remainder in remainders:
             nonconvex[remainder.variables] = False
+        if curves := self.lp.curves:
+            nonconvex[curves.argument[~curves.is_convex]] = True
+        is_users = ~problem.definitions.is_defined(problem.size)[:stated]
         # Propagation through dense forms costs as much as an LP and finds next to nothing.
-        self.propagates = bool(
-            nonconvex[:stated].any() or lifted.integer.any() or len(lifted.linear.values) < 200
-        )
+        is_small = len(lifted.linear.values) < 200 and not problem.definitions
+        splits_variables = (nonconvex[:stated] & is_users).any() or lifted.integer.any()
+        self.propagates = bool(splits_variables or is_small or problem.definitions)
         self._fbbt: FBBT | None = None
-        is_direction = lifted.is_factor | lifted.integer | self.propagates
+        is_direction = lifted.is_factor | lifted.integer | splits_variables | is_small
         is_direction[stated : problem.size] = False
         columns = np.flatnonzero(is_direction)
         forms = problem.operands.take_rows(columns)
@@ -67,11 +73,13 @@ class Envelopes(Relaxation):
             SparseMatrix((len(columns), stated), forms.rows, forms.columns, forms.values),
             Box(lifted.lower[columns], lifted.upper[columns]),
             nonconvex[columns],
+            marked(curves.argument[curves.signed.is_scale_free], lifted.size)[columns]
+            if curves
+            else None,
         )
         self.violations = Violations(lifted, monomials, is_direction)
         is_tame = np.abs(self.directions.root).max(initial=0.0) < TAME_END
-        self.has_global_proofs = bool(is_tame and monomials.is_inline.all())
-        self._lay_out()
+        self.has_global_proofs = bool(is_tame and monomials.is_inline.all() and not curves)
 
     def _lay_out(self) -> None:
         monomials, is_awake = self.monomials, self._is_awake
@@ -94,12 +102,16 @@ class Envelopes(Relaxation):
         if isinstance(focus, TangentPoints) and len(focus.centres) == len(self.lp.squares):
             return focus
         middle = (bounds.lower + bounds.upper) / 2
-        return self._focus_on(bounds, np.where(np.isfinite(middle), middle, np.clip(0.0, *bounds)))
+        middle = np.where(np.isfinite(middle), middle, np.clip(0.0, *bounds))
+        curves = self.lp.curves and self.lp.curves.first_focus(*bounds, None)
+        return self._focus_on(bounds, middle)._replace(curves=curves)
 
     def _focus_on(self, bounds: Box, point: Floats) -> TangentPoints:
         centres = self.lp.tangents.centres_at(point)
         anchors = tuple(point[remainder.variables] for remainder in self._remainders)
-        return TangentPoints(centres, self.lp.tangents.first_reaches(*bounds, centres), anchors)
+        reaches = self.lp.tangents.first_reaches(*bounds, centres)
+        curves = self.lp.curves and self.lp.curves.first_focus(*bounds, point)
+        return TangentPoints(centres, reaches, anchors, curves)
 
     def focus_on(self, box: Box, x: Floats) -> TangentPoints:
         padded = np.concatenate([x, np.zeros(self._operands.shape[1] - len(x))])
@@ -113,7 +125,11 @@ class Envelopes(Relaxation):
             return self._focus(bounds, None)
         focus = self._focus(bounds, focus)
         reaches = self.lp.tangents.wider_reaches(*bounds, focus.reaches)
-        return None if reaches is None else focus._replace(reaches=reaches)
+        curves = self.lp.curves and self.lp.curves.wider_focus(*bounds, focus.curves)
+        if reaches is None and curves is None:
+            return None
+        reaches = focus.reaches if reaches is None else reaches
+        return focus._replace(reaches=reaches, curves=curves or focus.curves)
 
     def linear_program(self, box: Box, focus: object) -> LinearProgram:
         bounds = self._bounds(box)
@@ -134,18 +150,24 @@ class Envelopes(Relaxation):
         focus = self._focus(bounds, focus)
         weights = np.concatenate([[1.0], -duals])  # of the rows in the Lagrangian
         misses = lp.misses(*bounds, point)
+        is_short = marked(lp.squares, len(misses)) & (misses > 0)  # of a tangent
+        if lp.curves:
+            misses, is_short = map(np.append, (misses, is_short), lp.curves.misses(point))
         scores = self.violations.scores(point, weights, misses)
-        convex_scores = np.where(misses[lp.squares] > 0, scores[lp.squares], 0.0)
-        scores[lp.squares] -= (1 - CONVEX_SHARE) * convex_scores
+        convex_scores = scores * is_short
+        scores -= (1 - CONVEX_SHARE) * convex_scores
         refinable = float(convex_scores.sum())
         for remainder, anchor in zip(self._remainders, focus.anchors, strict=True):
             refinable += abs(weights[remainder.row]) * remainder.shortfall(anchor, point)
 
-        is_violated = convex_scores * len(convex_scores) > accuracy
+        count = len(lp.squares) + (len(lp.curves.with_pieces) if lp.curves else 0)
+        is_violated = convex_scores * count > accuracy
+        of_curves = is_violated[self.monomials.count :]
         focus = TangentPoints(
             lp.tangents.centres_at(point),
-            lp.tangents.next_reaches(point, focus.reaches, is_violated),
+            lp.tangents.next_reaches(point, focus.reaches, is_violated[lp.squares]),
             tuple(point[remainder.variables] for remainder in self._remainders),
+            lp.curves and lp.curves.next_focus(point, focus.curves.reaches, of_curves),
         )
         if self._wake(bounds, point, misses, scores):
             refinable, focus = np.inf, self._focus_on(bounds, point)

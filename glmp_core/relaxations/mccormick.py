@@ -8,5 +8,7 @@ from glmp_core.relaxations.envelopes import Envelopes
 class McCormick:
     """One column for each distinct product, between its four envelope planes."""
 
+    knows_curves = True
+
     def build(self, problem: Problem, context: BuildContext) -> Relaxation:
         return Envelopes(problem, "mccormick")

@@ -24,6 +24,8 @@ NEW_SHARE = 0.7
 class RLT:
     """McCormick on the expanded products, plus linear rows times variables."""
 
+    knows_curves = True
+
     def build(self, problem: Problem, context: BuildContext) -> Relaxation:
         if expansion_size(problem) <= MOST_MONOMIALS:
             problem = expanded(problem, problem.products.right >= problem.size)

@@ -21,6 +21,8 @@ LARGEST_BLOCK = 2000
 class Spectral:
     """Squares of eigen-directions: the tree has at most p dimensions for p products."""
 
+    knows_curves = True
+
     def build(self, problem: Problem, context: BuildContext) -> Relaxation:
         squared, remainders = as_squares(problem, list(spectra_of(problem, context)))
         return Envelopes(squared, "spectral", remainders=remainders)

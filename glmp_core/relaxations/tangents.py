@@ -6,7 +6,7 @@ to d. That takes one row where tangents as cuts take one each, the dual simplex 
 pieces in one pivot, and moving the centre changes a single coefficient.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,7 @@ class TangentPoints(NamedTuple):
     centres: Floats
     reaches: Floats  # the outermost tangents' distance from the centre
     anchors: tuple[Floats, ...]  # where each remainder's tangent touches
+    curves: Any = None  # a CurveFocus, where there are curves
 
 
 class Remainder(NamedTuple):

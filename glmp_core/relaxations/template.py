@@ -25,9 +25,10 @@ class Layout:
         self.offset = problem.constant
         self.fixed = [(problem.linear.rows, problem.linear.columns, problem.linear.values)]
         self.blanks: list[tuple[Ints, Ints]] = []
+        rows = np.append(problem.products.row, problem.curves.row)
         # An estimator in one of the problem's own rows may cancel against all else in the row.
         # So it gives way by this share of its size, which also covers the length of the sum.
-        self.margin = 2 * CARRIED + EPSILON * np.bincount(problem.products.row).max(initial=0)
+        self.margin = 2 * CARRIED + EPSILON * np.bincount(rows).max(initial=0)
 
     def add_columns(self, count: int) -> Ints:
         self.width += count

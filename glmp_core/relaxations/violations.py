@@ -18,8 +18,15 @@ LEAST_DUAL = 1e-9
 
 
 class Violations:
+    """Scores run over the distinct products and then the curves, which count as squares do."""
+
     def __init__(self, problem: Problem, monomials: Monomials, can_split: Bools) -> None:
-        self._problem, self._monomials = problem, monomials
+        self._problem, terms, curves = problem, problem.products, problem.curves
+        self._rows = np.append(terms.row, curves.row)
+        self._coefficients = np.append(terms.coefficient, curves.coefficient)
+        self._of_term = np.append(monomials.of_term, monomials.count + curves.curve)
+        self._left = np.append(monomials.left, curves.curves.argument)
+        self._right = np.append(monomials.right, curves.curves.argument)
         self._has_product_rows = bool(problem.has_products[1:].any())
         self._has_only_squares = bool(monomials.is_square.all())
         self._mean_duals = np.zeros(problem.row_count)  # 0 until a row has had one
@@ -28,8 +35,7 @@ class Violations:
 
     def scores(self, point: Floats, weights: Floats, misses: Floats) -> Floats:
         """What each product's miss costs the Lagrangian, plus its part in the rows' penalty."""
-        monomials, terms = self._monomials, self._problem.products
-        prices = sum_by(monomials.of_term, weights[terms.row] * terms.coefficient, monomials.count)
+        prices = sum_by(self._of_term, weights[self._rows] * self._coefficients, len(misses))
         scores = np.maximum(prices * misses, 0.0)
         if self._has_product_rows:
             duals, means = np.abs(weights[: self._problem.row_count]), self._mean_duals
@@ -40,24 +46,24 @@ class Violations:
 
     def _penalty(self, x: Floats, misses: Floats) -> Floats:
         """Each row's priced violation, shared between the products that miss in its direction."""
-        problem, monomials, terms = self._problem, self._monomials, self._problem.products
+        problem, rows = self._problem, self._rows
         functions = problem.functions(x)
         inside = np.minimum(np.maximum(functions, problem.row_lower), problem.row_upper)
         outside = functions - inside
-        parts = terms.coefficient * misses[monomials.of_term]
-        parts = np.maximum(np.sign(outside)[terms.row] * parts, 0.0)
-        sizes = sum_by(terms.row, parts, problem.row_count) + 1e-300
+        parts = self._coefficients * misses[self._of_term]
+        parts = np.maximum(np.sign(outside)[rows] * parts, 0.0)
+        sizes = sum_by(rows, parts, problem.row_count) + 1e-300
         prices = self._mean_duals
         if outside[prices == 0].any():  # no dual yet: go by the sizes of the objective and the row
             magnitudes = problem.magnitudes(x)
             prices = np.where(prices > 0, prices, (magnitudes[0] or 1.0) / (magnitudes + sizes + 1))
         rates = PENALTY_SHARE * prices * np.minimum(np.abs(outside) / sizes, 1.0)
-        penalties = np.where(parts > 0, rates[terms.row] * parts, 0.0)
-        return sum_by(monomials.of_term, penalties, monomials.count)
+        penalties = np.where(parts > 0, rates[rows] * parts, 0.0)
+        return sum_by(self._of_term, penalties, len(misses))
 
     def on_factors(self, scores: Floats, bounds: Box) -> Floats:
         """Each product's score, shared between its factors by how little each has been narrowed."""
-        left, right, size = self._monomials.left, self._monomials.right, self._problem.size
+        left, right, size = self._left, self._right, self._problem.size
         if self._has_only_squares:
             return sum_by(left, scores, size)
         widths = np.minimum(bounds.upper - bounds.lower, 1e30) * self.per_width

@@ -4,31 +4,20 @@ import math
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 
-from glmp_core.arrays import Ints
 from glmp_core.clock import OutOfTime
-from glmp_core.heuristics.incumbents import Incumbents
 from glmp_core.heuristics.rays import Unbounded
 from glmp_core.lp.solver import LPContext
 from glmp_core.modeling.model import Model
-from glmp_core.presolve.divisibility import refute_indivisible_rows
-from glmp_core.presolve.pipeline import Infeasible, presolve
-from glmp_core.presolve.problem import Problem
-from glmp_core.relaxations.auto import Auto
-from glmp_core.relaxations.base import Box, BuildContext
+from glmp_core.presolve.pipeline import Infeasible, NoPositiveProduct
 from glmp_core.result import Progress, Result, Status
 from glmp_core.runtime.diagnosis import why_unresolved
 from glmp_core.runtime.digits import few_digits
 from glmp_core.runtime.options import Options
-from glmp_core.runtime.parallel.plan import Alone, Plan, run_until
+from glmp_core.runtime.parallel.plan import Plan, run_until
 from glmp_core.runtime.saving import Saving
+from glmp_core.runtime.set_up import SetUp
 from glmp_core.runtime.signals import StoppableClock, signals_held, sigterm_postponed
-from glmp_core.runtime.stages import Searching, SettingUp, Stage
-from glmp_core.runtime.start import try_start
-from glmp_core.search.node import Node
-from glmp_core.search.subproblems import search_part
-from glmp_core.search.tree import Tree
-from glmp_core.tightening.missing_bounds import with_derived_bounds
-from glmp_core.tightening.pruning import Pruner
+from glmp_core.runtime.stages import Searching, Stage
 
 MESSAGES = {
     Status.OPTIMAL: "the bound proves the best point optimal within the gap",
@@ -55,7 +44,8 @@ class Run:
         self._lps = LPContext(options.backend, self._clock)
         self._sign = -1.0 if model.maximizing else 1.0
         self._stage, self._saving = Stage(), Saving()
-        self._start_note = ""
+        self._set_up: SetUp | None = None
+        self._known_bound = -math.inf  # from a search in logs that found no point
         self._next_report, self._reported_best = 0.0, math.inf
 
     def finish(self, start: list[float] | None) -> Result:
@@ -100,7 +90,21 @@ class Run:
 
             tolerance = self._options.feasibility_tol
             self._saving = Checkpointer(self._checkpoint, self._model, tolerance)
-        stage = self._stage = self._set_up(start)
+        set_up = self._set_up = SetUp(self._model, self._options, self._lps, start, self._enter)
+        try:
+            return self._searched(set_up.searching(self._saving, True, -math.inf))
+        except NoPositiveProduct as proof:
+            self._wind_down()
+            self._known_bound, earlier_nodes = proof.bound, self._stage.counts()[0]
+        stage = set_up.searching(self._saving, False, self._known_bound)
+        stage.tree.nodes += earlier_nodes
+        return self._searched(stage)
+
+    def _enter(self, stage: Stage) -> None:
+        self._stage = stage
+
+    def _searched(self, stage: Searching) -> Status:
+        self._stage = stage
         tree, pruner = stage.tree, stage.pruner
         is_paused, stop = run_until(tree, lambda: self._stop_reason(stage), self._are_workers_due)
         if is_paused:
@@ -112,6 +116,8 @@ class Run:
         if stop and stop is not Status.UNRESOLVED:
             return stop
         if pruner.point is None:
+            if stage.presolved.objective.can_vanish:
+                raise NoPositiveProduct(stage.bound)
             return stop or Status.INFEASIBLE
         with suppress(OutOfTime):  # the proof stands
             tree.incumbents.polish()
@@ -119,42 +125,6 @@ class Run:
         bound = self._bound(Status.OPTIMAL)
         is_closed = self._best - bound <= self._options.tolerances.gap_at(self._best)
         return Status.OPTIMAL if is_closed else Status.UNRESOLVED
-
-    def _set_up(self, start: list[float] | None) -> Searching:
-        """The tree with its first open nodes: the root, or those of the checkpoint."""
-        options, lps = self._options, self._lps
-        if not options.is_plain:
-            refute_indivisible_rows(self._model, options.feasibility_tol)
-        presolved = presolve(self._model, self._clock, reduce=not options.is_plain)
-        tolerances = presolved.objective.tolerances(options.tolerances)
-        pruner = Pruner(presolved.problem, tolerances, options.is_plain)
-        self._stage = SettingUp(presolved, pruner)
-        incumbents = Incumbents(presolved, pruner, lps, options.is_plain, search_part)
-        if start is not None:
-            self._start_note = try_start(start, presolved, incumbents, options.feasibility_tol)
-        context = BuildContext(lps, 0.01 * min(options.feasibility_tol, max(options.gap_abs, 1e-9)))
-
-        def obbt(problem: Problem, variables: Ints) -> Box | None:
-            # Whatever relaxation the search will use, the one that sees convex rows serves here.
-            relaxation = Auto().build(problem, context)
-            bounder = Tree(relaxation, options.rules, incumbents, pruner, lps).bounder
-            root = bounder.bounded(Node(relaxation.directions.root, -math.inf))
-            return bounder.ranges(root, variables) if root else None
-
-        problem: Problem | None = presolved.problem
-        if not options.is_plain and options.node_limit > 0:
-            problem = with_derived_bounds(presolved, pruner, lps, obbt, incumbents.seek)
-        relaxation = options.relaxation.build(problem or presolved.problem, context)
-        tree = Tree(relaxation, options.rules, incumbents, pruner, lps)
-        # The saved point comes in only now: it would change the derived bounds, and with them
-        # the directions that the saved boxes need.
-        saved = self._saving.resume(tree, presolved, problem)
-        if problem is None:
-            tree.nodes = 1  # deriving the bounds closed the root
-        else:
-            root = Node(relaxation.directions.root, -math.inf)
-            tree.frontier.add([root] if saved is None else saved)
-        return Searching(presolved, tree, Alone(tree))
 
     def _are_workers_due(self) -> bool:
         return self._plan.is_due(self._clock)
@@ -180,12 +150,12 @@ class Run:
 
     def _bound(self, status: Status | None) -> float:
         if status is Status.INFEASIBLE:
-            return min(self._stage.floor, self._best)
+            return math.inf
         if status is Status.OPTIMAL:
             return min(self._stage.bound, self._best)
         if status is Status.UNBOUNDED:
             return -math.inf
-        return min(max(self._stage.bound, self._saving.bound), self._best)
+        return min(max(self._stage.bound, self._saving.bound, self._known_bound), self._best)
 
     def _progress(self, status: Status | None = None) -> Progress:
         best, (nodes, open_nodes, _) = self._best, self._stage.counts()
@@ -220,7 +190,9 @@ class Run:
             objective=last.objective,
             bound=last.bound,
             values=values,
-            message="; ".join(filter(None, [message, self._start_note, *notes])),
+            message="; ".join(
+                filter(None, [message, self._set_up and self._set_up.start_note, *notes])
+            ),
             method=last.method,
             nodes=last.nodes,
             iterations=stage.counts()[2] + min(last.nodes, 1),

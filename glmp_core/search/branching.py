@@ -1,11 +1,14 @@
 """Branching rules. A rule only advises: the search makes sure that a split is a real one."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from glmp_core.arrays import Bools, Floats
+
+NEAR_ZERO = 1 / 64  # of a range: where an end at zero stands when the range is split by ratios
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -21,6 +24,19 @@ class Candidates:
     # The bound's mean rise in the lower and the upper child of past splits, per unit removed.
     gain_per_error: Floats
     gain_per_fraction: Floats
+    scale_free: Bools | None = None  # ranges that a curve such as log measures by ratios
+
+    def between(self, direction: int, share: float, of_value: float = 0.0) -> float:
+        """The point at this share of the range, moved by the share `of_value` towards the LP's."""
+        lower, upper, value = (float(v[direction]) for v in (self.lower, self.upper, self.values))
+        if self.scale_free is None or not self.scale_free[direction] or upper - lower == math.inf:
+            return (1 - of_value) * ((1 - share) * lower + share * upper) + of_value * value
+        if lower < 0 < upper:
+            return 0.0
+        least = max(-lower, upper) * (NEAR_ZERO if lower * upper == 0 else 0.0)
+        first, last = (max(abs(end), least) for end in (lower, upper))
+        point = first * (last / first) ** share
+        return math.copysign(point * (max(abs(value), least) / point) ** of_value, lower + upper)
 
 
 class Split(NamedTuple):
@@ -92,5 +108,6 @@ def _best(node: Candidates, scores: Floats) -> Split | None:
     if not scores.any():
         return None
     direction = int(scores.argmax())
-    value, middle = node.values[direction], (node.lower[direction] + node.upper[direction]) / 2
-    return Split(direction, value if node.fractions[direction] else (value + middle) / 2)
+    if node.fractions[direction]:
+        return Split(direction, node.values[direction])
+    return Split(direction, node.between(direction, 0.5, of_value=0.5))

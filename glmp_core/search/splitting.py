@@ -7,7 +7,7 @@ import numpy as np
 
 from glmp_core.arrays import Bools, Floats
 from glmp_core.errors import PluginError
-from glmp_core.relaxations.base import Box
+from glmp_core.relaxations.base import Box, Directions
 from glmp_core.search.branching import BranchingRule, Candidates, LargestError, LongestEdge, Split
 from glmp_core.search.node import Node, Origin, Solution
 from glmp_core.tightening import reduced_cost_fixing
@@ -52,10 +52,11 @@ class Pseudocosts:
 
 class Splitter:
     def __init__(
-        self, rule: BranchingRule, pruner: Pruner, integer: Bools, nonconvex: Bools
+        self, rule: BranchingRule, pruner: Pruner, integer: Bools, directions: Directions
     ) -> None:
         self._rule, self._pruner = rule, pruner
-        self._integer, self._nonconvex = integer, nonconvex
+        self._integer, self._nonconvex = integer, directions.nonconvex
+        self._scale_free = directions.scale_free
         self.pseudocosts = Pseudocosts(len(integer))
 
     def children(self, node: Node) -> list[Node] | None:
@@ -100,7 +101,8 @@ class Splitter:
         whole = WHOLE if errors.sum() > WHOLE * abs(bound) else 0.0
         fractions = distances * (self._integer & can_split & (distances > whole))
         rates = self.pseudocosts.rates()
-        return Candidates(lower, upper, values, errors, fractions, nonconvex, *rates), can_split
+        known = lower, upper, values, errors, fractions, nonconvex, rates[0], rates[1]
+        return Candidates(*known, self._scale_free), can_split
 
     def _advice(self, candidates: Candidates, can_split: Bools, bound: float) -> Split | None:
         advice = self._rule.choose(candidates)
@@ -123,6 +125,9 @@ class Splitter:
         lower, upper, value = float(node.lower[k]), float(node.upper[k]), float(node.values[k])
         if node.fractions[k] and point == value:
             return point
+        if node.scale_free is not None and node.scale_free[k] and upper - lower < math.inf:
+            least, most = node.between(k, LEAST_SHARE), node.between(k, 1 - LEAST_SHARE)
+            return min(point, most) if point > least else least
         size = max(lower, -upper, 1.0)
         if upper - lower < WIDE * size:
             margin = LEAST_SHARE * (upper - lower)

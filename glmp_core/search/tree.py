@@ -47,7 +47,7 @@ class Tree:
         integer = directions.integer_in(incumbents.problem)
         self.bounder = Bounder(relaxation, integer, rules.is_plain, pruner, incumbents, lps)
         self._root = Root(directions, self.bounder, incumbents, pruner)
-        self._splitter = Splitter(rules.branching, pruner, integer, directions.nonconvex)
+        self._splitter = Splitter(rules.branching, pruner, integer, directions)
         self.frontier = Frontier(rules.node_selection)
         self.nodes = self.splits = 0
         self.node_limit = math.inf  # `stop_reason` is sure to be asked at this count

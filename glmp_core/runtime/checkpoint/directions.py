@@ -20,7 +20,7 @@ SAME_FORM = 1e-9
 
 def meaning_of(directions: Directions, presolved: Presolved, prints: Fingerprints) -> Meaning:
     kept, units = _kept_and_units(presolved)
-    forms, factors = directions.forms, [prints.of_function(f) for f in presolved.auxiliaries]
+    forms, factors = directions.forms, prints.of_auxiliaries(presolved.auxiliaries)
     shape = forms.shape[0], len(presolved.model.variables) + len(factors)
     values = forms.values / units[forms.columns]
     in_model = SparseMatrix.from_triplets(shape, forms.rows, kept[forms.columns], values)

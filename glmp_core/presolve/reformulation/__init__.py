@@ -1,0 +1,1 @@
+"""From a model's nested functions to rows of products and curves, with products in logs."""

@@ -1,0 +1,100 @@
+"""From a model to a tree with its first open nodes: the root, or those of a checkpoint."""
+
+import math
+from collections.abc import Callable
+
+from glmp_core.arrays import Ints
+from glmp_core.heuristics.incumbents import Incumbents
+from glmp_core.lp.solver import LPContext
+from glmp_core.modeling.model import Model
+from glmp_core.presolve.divisibility import refute_indivisible_rows
+from glmp_core.presolve.pipeline import Presolved, presolve
+from glmp_core.presolve.problem import Problem
+from glmp_core.presolve.reformulation.restating import Curving, refuse_curves
+from glmp_core.relaxations.auto import Auto
+from glmp_core.relaxations.base import Box, BuildContext
+from glmp_core.runtime.options import Options
+from glmp_core.runtime.parallel.plan import Alone
+from glmp_core.runtime.saving import Saving
+from glmp_core.runtime.stages import Searching, SettingUp, Stage
+from glmp_core.runtime.start import try_start
+from glmp_core.search.node import Node
+from glmp_core.search.subproblems import search_part
+from glmp_core.search.tree import Tree
+from glmp_core.tightening.missing_bounds import with_derived_bounds
+from glmp_core.tightening.pruning import Pruner
+
+
+class SetUp:
+    def __init__(
+        self,
+        model: Model,
+        options: Options,
+        lps: LPContext,
+        start: list[float] | None,
+        on_stage: Callable[[Stage], object],
+    ) -> None:
+        """`on_stage` learns of each stage, as a stop may come at any time."""
+        self._model, self._options, self._lps = model, options, lps
+        self._start, self._on_stage = start, on_stage
+        allowance = 0.01 * min(options.feasibility_tol, max(options.gap_abs, 1e-9))
+        self._context = BuildContext(lps, allowance)
+        self.start_note = ""
+
+    def searching(self, saving: Saving, takes_logs: bool, known_bound: float) -> Searching:
+        """`known_bound` is in the model's terms, as a minimisation."""
+        options, presolved = self._options, self._presolved(takes_logs)
+        tolerances = presolved.objective.tolerances(options.tolerances)
+        pruner = Pruner(presolved.problem, tolerances, options.is_plain)
+        self._on_stage(SettingUp(presolved, pruner))
+        incumbents = self._incumbents(presolved, pruner)
+        problem = self._bounded(presolved, pruner, incumbents)
+        relaxation = options.relaxation.build(problem or presolved.problem, self._context)
+        tree = Tree(relaxation, options.rules, incumbents, pruner, self._lps)
+        # The saved point comes in only now: it would change the derived bounds, and with them
+        # the directions that the saved boxes need.
+        saved = saving.resume(tree, presolved, problem)
+        if problem is None:
+            tree.nodes = 1  # deriving the bounds closed the root
+        else:
+            root = Node(relaxation.directions.root, presolved.objective.from_user(known_bound))
+            tree.frontier.add([root] if saved is None else saved)
+        return Searching(presolved, tree, Alone(tree))
+
+    def _presolved(self, takes_logs: bool) -> Presolved:
+        model, options, curving = self._model, self._options, None
+        if getattr(options.relaxation, "knows_curves", False):
+            curving = Curving(self._lps, takes_logs)
+        else:
+            refuse_curves(model, type(options.relaxation).__name__)
+        if not options.is_plain:
+            refute_indivisible_rows(model, options.feasibility_tol)
+        return presolve(model, self._lps.clock, reduce=not options.is_plain, curving=curving)
+
+    def _incumbents(self, presolved: Presolved, pruner: Pruner) -> Incumbents:
+        options = self._options
+        incumbents = Incumbents(presolved, pruner, self._lps, options.is_plain, search_part)
+        if self._start is not None:
+            self.start_note = try_start(self._start, presolved, incumbents, options.feasibility_tol)
+        problem = presolved.problem
+        points = [presolved.from_model(point.tolist()) for point in presolved.first_points]
+        for x in sorted(points, key=lambda x: problem.functions(x)[0])[:1]:
+            incumbents.visit(x)
+        return incumbents
+
+    def _bounded(
+        self, presolved: Presolved, pruner: Pruner, incumbents: Incumbents
+    ) -> Problem | None:
+        """The problem with derived bounds; None if deriving them closed the root."""
+        options, lps = self._options, self._lps
+        if options.is_plain or options.node_limit == 0:
+            return presolved.problem
+
+        def obbt(problem: Problem, variables: Ints) -> Box | None:
+            # Whatever relaxation the search will use, the one that sees convex rows serves here.
+            relaxation = Auto().build(problem, self._context)
+            bounder = Tree(relaxation, options.rules, incumbents, pruner, lps).bounder
+            root = bounder.bounded(Node(relaxation.directions.root, -math.inf))
+            return bounder.ranges(root, variables) if root else None
+
+        return with_derived_bounds(presolved, pruner, lps, obbt, incumbents.seek)
