@@ -8,6 +8,7 @@ from typing import Any
 class Level(StrEnum):
     LP = "lp"
     PAPER = "paper"
+    CERTIFICATE = "certificate"
 
 
 class Verdict(StrEnum):
@@ -26,7 +27,7 @@ class CaseResult:
     verdict: Verdict
     detail: str
     seconds: float
-    # At the paper level: the value found (if the case passed), the true one and Table 1's.
+    # For the paper's examples: the value found (if the case passed), the true one and Table 1's.
     objective: float | None = None
     optimum: float | None = None
     printed_value: float | None = None

@@ -230,9 +230,26 @@ def test_every_edit_is_one_that_a_deaf_backend_gets_wrong(name):
     assert CASES[f"edit: {name}"].run(Deaf()).detail.startswith("after the edit")
 
 
-def test_a_backend_that_solves_nothing_fails_the_paper_level():
-    result = CASES["example03, paper"].run(Raises())
-    assert result.verdict is Verdict.FAILED
+@pytest.mark.parametrize("case", ["example03, paper", "example04, certificate"])
+def test_a_backend_that_solves_nothing_fails_the_paper_and_certificate_levels(case):
+    assert CASES[case].run(Raises()).verdict is Verdict.FAILED
+
+
+@pytest.mark.parametrize(
+    ("spoil", "reason"),
+    [
+        (lambda path: path.write_bytes(path.read_bytes()[:-1]), "damaged or cut short"),
+        (lambda path: path.unlink(), "no certificate"),
+    ],
+)
+def test_the_certificate_level_verifies_the_file(monkeypatch, spoil, reason):
+    def solve_and_spoil(*arguments, solve=glmp_core.solve, **options):
+        result = solve(*arguments, **options)
+        spoil(options["certificate"])
+        return result
+
+    monkeypatch.setattr(glmp_core, "solve", solve_and_spoil)
+    assert reason in CASES["example03, certificate"].run("glop").detail
 
 
 @pytest.mark.parametrize(

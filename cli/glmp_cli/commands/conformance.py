@@ -15,6 +15,11 @@ CELLS: dict[str, Span] = {
     "failed": ("FAILED", "bold red"),
     "skipped": ("skipped", "yellow"),
 }
+HEADINGS = {
+    "lp": ["LP contract"],
+    "paper": ["paper", "optimum", "Table 1"],
+    "certificate": ["certificates"],
+}
 
 
 def conformance(
@@ -22,15 +27,15 @@ def conformance(
         list[str] | None, flags.option("NAME", "Check this backend; may be repeated. Default: all.")
     ] = None,
     level: Annotated[
-        str | None, flags.option("LEVEL", "Run only the level 'lp' or 'paper'. Default: both.")
+        str | None, flags.option("LEVEL", "Run only 'lp', 'paper' or 'certificate'. Default: all.")
     ] = None,
     as_json: flags.Json = False,
     quiet: flags.Quiet = False,
 ) -> ExitCode:
     """Check that the LP backends keep their contract.
 
-    The level 'lp' tries each backend on small linear programs, and 'paper' solves the examples of
-    Zhao and Liu on it. Exits with 1 on any failure.
+    The level 'lp' tries each backend on small linear programs, 'paper' solves the examples of
+    Zhao and Liu on it, and 'certificate' verifies its proofs of them. Exits with 1 on any failure.
 
     \b
     Example:
@@ -62,21 +67,16 @@ def _print_tables(report: "Report") -> None:
     from glmp_cli.tables import print_table
     from glmp_core.reporting.numerals import number
 
-    lp_rows: list[list[Span]] = []
-    paper_rows: list[list[Span]] = []
+    tables: dict[str, list[list[Span]]] = {}
     for case, results in report.by_case().items():
         cells, first = [CELLS[result.verdict] for result in results], results[0]
-        if first.level == "paper":
-            values = number(first.optimum, 7), number(first.printed_value, 7)
-            paper_rows.append([case, *values, *cells])
-        else:
-            lp_rows.append([case, *cells])
-    verdicts = "<" * len(report.backends)
-    if lp_rows:
-        print_table(["LP contract", *report.backends], lp_rows, "<" + verdicts)
-        out.line()
-    if paper_rows:
-        print_table(["paper", "optimum", "Table 1", *report.backends], paper_rows, "<>>" + verdicts)
+        values = (first.optimum, first.printed_value) if first.level == "paper" else ()
+        row: list[Span] = [case, *(number(value, 7) for value in values), *cells]
+        tables.setdefault(first.level, []).append(row)
+    for level, rows in tables.items():
+        headings = HEADINGS[level]
+        alignment = "<".ljust(len(headings), ">") + "<" * len(report.backends)
+        print_table([*headings, *report.backends], rows, alignment)
         out.line()
 
 
