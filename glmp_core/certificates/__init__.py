@@ -11,7 +11,7 @@ from glmp_core.formats.files import FilePath, path_text
 from glmp_core.modeling.model import Model
 
 if TYPE_CHECKING:
-    from glmp_core.certificates.prover.writing import ProofOptions
+    from glmp_core.certificates.prover.claims import ProofOptions
     from glmp_core.result import Result
 
 __all__ = ["CertificateError", "Verification", "verify", "write_certificate"]

@@ -70,7 +70,5 @@ def _print_proof(proved: "Verification", is_maximizing: bool) -> None:
         print_field("objective", (number(numbers["objective"], 12), "bold"))
         print_field("gap", number(numbers["gap"], 2))
         print_field("violation", number(numbers["violation"], 2))
-    print_field(
-        "effort",
-        f"{counted(proved.steps, 'step')}, of which {proved.leaves:,} close a branch",
-    )
+    leaves = "1 leaf" if proved.leaves == 1 else f"{proved.leaves:,} leaves"
+    print_field("effort", f"{counted(proved.steps, 'step')}, {leaves}")

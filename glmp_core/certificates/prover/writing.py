@@ -1,23 +1,21 @@
-"""Decides what to claim for a result, runs the search, and writes the file if it succeeds."""
+"""Runs the search for a result's claim in the time that it has, and writes the file if it can."""
 
 import gzip
 import json
 import math
-from collections.abc import Iterator
+import os
 from contextlib import suppress
-from functools import partial
 from tempfile import SpooledTemporaryFile
-from typing import Any, Protocol
 
 import numpy as np
-from flint import ctx, fmpq
+from flint import ctx
 
-from glmp_core.certificates.checker.checking import FORMAT, MAX_LINE_BYTES, VERSION, claimed
+from glmp_core.certificates.checker.checking import MAX_LINE_BYTES, claimed
 from glmp_core.certificates.checker.curves import PRECISION
-from glmp_core.certificates.checker.point import measured
 from glmp_core.certificates.checker.proof import Proof
-from glmp_core.certificates.checker.syntax import LOWER, UPPER, Invalid, exact
-from glmp_core.certificates.prover.recorder import NoProof, Recorder, outwards, spelt
+from glmp_core.certificates.checker.syntax import Invalid
+from glmp_core.certificates.prover.claims import Claim, Claims, ProofOptions
+from glmp_core.certificates.prover.recorder import NoProof, Recorder
 from glmp_core.certificates.prover.search import refute
 from glmp_core.clock import Clock, OutOfTime
 from glmp_core.errors import FileError
@@ -29,34 +27,17 @@ from glmp_core.result import Result, Status
 LEAST_SECONDS = 1.0
 # With no time limit, the search gets this long, or this many times as long as the solve.
 PATIENCE_SECONDS, PATIENCE_RATIO = 120.0, 200.0
-
-Claim = dict[str, Any]
-
-
-class ProofOptions(Protocol):
-    """What the prover needs of a solve's options."""
-
-    @property
-    def backend(self) -> Backend: ...
-    @property
-    def gap_rel(self) -> float: ...
-    @property
-    def gap_abs(self) -> float: ...
-    @property
-    def feasibility_tol(self) -> float: ...
-    @property
-    def time_limit(self) -> float: ...
+SHARPER_SHARE = 0.1  # of that time, for a claim that is sharper than the gap demands
 
 
 def write(result: Result, path: str, options: ProofOptions) -> list[str]:
     seconds = _seconds(result, options.time_limit)
     try:
         with ctx.workprec(PRECISION), np.errstate(all="ignore"):
-            claim, warnings = _claim(result, options)
-            if result.status in (Status.OPTIMAL, Status.INFEASIBLE):
-                _prove(result, claim, path, LPContext(options.backend, Clock(seconds)))
-                return warnings
-            return warnings + _prove_a_bound(result, claim, path, options.backend, seconds)
+            claims, writer = Claims(result, options), Writer(result, path, options.backend)
+            is_settled = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+            prove = writer.prove_the_status if is_settled else writer.prove_a_bound
+            return claims.warnings + prove(claims, seconds)
     except (NoProof, Invalid, FileError) as failure:
         reason = str(failure)
     except (OverflowError, np.linalg.LinAlgError):
@@ -65,9 +46,12 @@ def write(result: Result, path: str, options: ProofOptions) -> list[str]:
         reason = f"cannot write a temporary file: {error.strerror}"
     except OutOfTime:
         reason = f"no proof was found in {seconds:.3g} s; a larger time limit or gap may help"
+    except MemoryError:
+        reason = "the search for a proof ran out of memory"
     except KeyboardInterrupt:
         reason = "the search for a proof was interrupted"
-    return [f"no certificate was written: {reason}"]
+    leftover = f"; the file {path} is an earlier one" if os.path.isfile(path) else ""
+    return [f"no certificate was written: {reason}{leftover}"]
 
 
 def _seconds(result: Result, time_limit: float) -> float:
@@ -78,90 +62,54 @@ def _seconds(result: Result, time_limit: float) -> float:
     return max(LEAST_SECONDS, time_limit - result.seconds, time_limit / 2)
 
 
-def _claim(result: Result, options: ProofOptions) -> tuple[Claim, list[str]]:
-    model = result.model
-    claim: Claim = {"format": FORMAT, "version": VERSION, "rows": len(model.constraints)}
-    if result.status is Status.INFEASIBLE:
-        return claim | {"status": "infeasible"}, []
-    if result.status is Status.UNBOUNDED:
-        raise NoProof("an unbounded model has no bound to prove")
-    if not math.isfinite(result.bound):
-        raise NoProof("the solve stopped before it had a bound")
-    side, bound = UPPER if model.maximizing else LOWER, result.bound
-    claim["status"] = "bound"
-    if result.objective is None:
-        return claim | {"bound": _short_of(bound, side, options)}, []
-    gap = max(options.gap_abs, options.gap_rel * abs(result.objective))
-    point = list(result.values.values())
-    try:
-        objective, violation = measured(model, [exact(float(x)) for x in point])
-    except Invalid as failure:
-        claim["bound"] = _short_of(bound, side, options)
-        return claim, [f"the certificate proves only the bound: in exact arithmetic, {failure}"]
-    claim["point"] = [spelt(float(x)) for x in point]
-    if result.status is not Status.OPTIMAL:
-        return claim | {"bound": _short_of(bound, side, options)}, []
-    # The weakest bound within the gap, which takes the smallest tree. It stays a little inside,
-    # so that the gap also holds for the rounded numbers that people compare.
-    inside = max(gap - 4 * math.ulp(result.objective), gap / 2) * (1 - 1e-6)
-    claim["bound"] = spelt(outwards(objective - side * exact(inside), -side))
-    if violation > exact(options.feasibility_tol):
-        miss = f"the point misses a constraint by {outwards(violation, UPPER):.3g}"
-        return claim, [f"the certificate proves only the bound: in exact arithmetic, {miss}"]
-    return claim | {
-        "status": "optimal",
-        "gap": spelt(gap),
-        "tolerance": spelt(options.feasibility_tol),
-    }, []
+class Writer:
+    """Each way to prove returns its warnings, or raises with the file left as it was."""
 
+    def __init__(self, result: Result, path: str, backend: Backend) -> None:
+        self._model, self._path, self._backend = result.model, path, backend
+        self._point = list(result.values.values()) or [math.nan] * len(result.model.variables)
 
-def _short_of(bound: float, side: int, options: ProofOptions) -> int | str:
-    """The proof shows that no point reaches its bound, and the solver's may be reached."""
-    return spelt(bound - side * max(options.gap_abs, options.gap_rel * abs(bound)) / 2)
-
-
-def _prove_a_bound(
-    result: Result, claim: Claim, path: str, backend: Backend, seconds: float
-) -> list[str]:
-    """The solver's bound if half the time suffices, and else the best one that the rest allows."""
-    clock, side = Clock(seconds), UPPER if result.model.maximizing else LOWER
-    failure: Exception = OutOfTime()
-    try:
-        _prove(result, claim, path, LPContext(backend, Clock(seconds / 2)))
+    def prove_the_status(self, claims: Claims, seconds: float) -> list[str]:
+        clock = Clock(seconds)
+        if sharper := claims.sharper():
+            with suppress(OutOfTime, NoProof):
+                self._prove(sharper, Clock(SHARPER_SHARE * seconds))
+                return []
+        self._prove(claims.main, clock)
         return []
-    except (OutOfTime, NoProof) as error:
-        failure = error
-    proved, size = None, max(abs(result.bound), abs(result.bound - (result.objective or 0.0)), 1.0)
-    for share in (100.0, 1.0, 0.3, 0.1, 0.03, 0.01, 1e-3):
-        bound = result.bound - side * share * size
-        with suppress(OutOfTime, NoProof):
-            _prove(result, claim | {"bound": spelt(bound)}, path, LPContext(backend, clock))
-            proved = bound
-        if proved != bound:
-            break
-    if proved is None:
-        raise failure
-    return [f"the certificate proves the bound {proved:.10g}, which is weaker than the solver's"]
 
+    def prove_a_bound(self, claims: Claims, seconds: float) -> list[str]:
+        """The solver's bound if half the time suffices, and else the best that the rest allows."""
+        clock, proved = Clock(seconds), None
+        try:
+            self._prove(claims.main, Clock(seconds / 2))
+        except (OutOfTime, NoProof):
+            with suppress(OutOfTime, NoProof, KeyboardInterrupt):
+                for bound, claim in claims.weaker():
+                    self._prove(claim, clock)
+                    proved = bound
+            if proved is None:
+                raise
+            return [f"the certificate proves the bound {proved:.10g}, weaker than the solver's"]
+        return []
 
-def _prove(result: Result, claim: Claim, path: str, context: LPContext) -> None:
-    model = result.model
-    bound: fmpq | None = claimed(model, claim)[0]
-    point = list(result.values.values()) or [math.nan] * len(model.variables)
-    with SpooledTemporaryFile(2**24) as spool:
-        with gzip.GzipFile("", "wb", compresslevel=3, fileobj=spool, mtime=0) as stream:
+    def _prove(self, claim: Claim, clock: Clock) -> None:
+        """Steps stream into a temporary file, which replaces the target once it is a proof."""
+        model, bound = self._model, claimed(self._model, claim)[0]
+        with SpooledTemporaryFile(2**24) as spool:
+            with gzip.GzipFile("", "wb", compresslevel=3, fileobj=spool, mtime=0) as stream:
 
-            def write_line(entry: object) -> None:
-                context.clock.check()
-                line = json.dumps(entry, separators=(",", ":")).encode() + b"\n"
-                if len(line) > MAX_LINE_BYTES:
-                    raise NoProof("a step is too long for the format")
-                stream.write(line)
+                def write_line(entry: object) -> None:
+                    clock.check()
+                    line = json.dumps(entry, separators=(",", ":")).encode() + b"\n"
+                    if len(line) > MAX_LINE_BYTES:
+                        raise NoProof("a step is too long for the format")
+                    stream.write(line)
 
-            write_line(claim)
-            recorder = Recorder(Proof(model, len(model.constraints), bound), write_line)
-            refute(recorder, model, point, bound is not None, context)
-        assert recorder.proof.is_complete
-        spool.seek(0)
-        blocks: Iterator[bytes] = iter(partial(spool.read, 2**20), b"")
-        write_atomically(path, b"".join(blocks))
+                write_line(claim)
+                recorder = Recorder(Proof(model, len(model.constraints), bound), write_line)
+                context = LPContext(self._backend, clock)
+                refute(recorder, model, self._point, bound is not None, context)
+            assert recorder.proof.is_complete
+            spool.seek(0)
+            write_atomically(self._path, spool.read())
