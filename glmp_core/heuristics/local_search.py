@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from glmp_core.arrays import Floats, SparseMatrix, max_by
+from glmp_core.backoff import Backoff
 from glmp_core.heuristics.derivatives import Derivatives
 from glmp_core.heuristics.newton import newton
 from glmp_core.lp.program import LinearProgram
@@ -45,6 +46,7 @@ class LocalSearch:
         widths = problem.upper - problem.lower
         penalties, rises, radius = self._first_penalties(x, _scales(widths, x)), 0, 1.0
         merit = self._merit(x, penalties)
+        bends = Backoff()  # Newton's steps are dear, and pay only near a solution
         for _ in range(STEPS):
             scales = _scales(widths, x)
             reach = np.where(problem.is_factor & (merit < math.inf), radius * scales, np.inf)
@@ -53,11 +55,9 @@ class LocalSearch:
             if guess.point is None or guess.duals is None:
                 break
             promised = merit - lp.cost @ guess.point - lp.offset
+            is_feasible = guess.point[problem.size :].max(initial=0.0) <= FEASIBLE
             if promised <= 1e-9 * abs(merit) + 1e-12 and merit < math.inf:
-                if (
-                    guess.point[problem.size :].max(initial=0.0) <= FEASIBLE
-                    or rises == PENALTY_RISES
-                ):
+                if is_feasible or rises == PENALTY_RISES:
                     break
                 penalties, rises, radius = 10 * penalties, rises + 1, max(radius, 0.1)
                 merit = self._merit(x, penalties)
@@ -66,9 +66,11 @@ class LocalSearch:
             length = (np.abs(trial - x) / scales)[problem.is_factor].max(initial=0.0)
             reached = self._merit(trial, penalties)
             share = (merit - reached) / promised if merit < math.inf else 1.0
-            if share < 0.9:
+            if share < 0.9 and is_feasible and bends.is_due():
                 bent = newton(self.derivatives, trial, np.concatenate([[1.0], -guess.duals]))
-                if (bent_merit := self._merit(bent, penalties)) < reached:
+                bent_merit = self._merit(bent, penalties)
+                bends.report(bent_merit < min(reached, merit))
+                if bent_merit < reached:
                     trial, reached = bent, bent_merit
             if reached < merit:
                 x, merit = trial, reached
