@@ -15,6 +15,7 @@ from glmp_core.presolve.problem import Problem
 STEPS = 25
 PENALTY_RISES = 4
 FEASIBLE = 1e-9
+STEERING = 0.3
 RUNAWAY = 1e10
 
 
@@ -56,7 +57,9 @@ class LocalSearch:
                 break
             promised = merit - lp.cost @ guess.point - lp.offset
             is_feasible = guess.point[problem.size :].max(initial=0.0) <= FEASIBLE
-            if promised <= 1e-9 * abs(merit) + 1e-12 and merit < math.inf:
+            # Steering (Byrd, Nocedal and Waltz 2008): a step must promise to mend the rows.
+            owed = 0.0 if is_feasible else lp.cost[problem.size :] @ guess.point[problem.size :]
+            if promised <= 1e-9 * abs(merit) + 1e-12 + STEERING * owed and merit < math.inf:
                 if is_feasible or rises == PENALTY_RISES:
                     break
                 penalties, rises, radius = 10 * penalties, rises + 1, max(radius, 0.1)
