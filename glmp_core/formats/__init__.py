@@ -1,24 +1,18 @@
 """Model files and solution files. A format's module is imported only when it is used."""
 
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 
 from glmp_core.errors import FileError, ModelError
-from glmp_core.formats.files import (
-    FilePath,
-    extension,
-    path_text,
-    read_bytes,
-    read_text,
-    split_lines,
-    write_text,
-)
+from glmp_core.formats.files import FilePath, extension, path_text, read_bytes, write_text
+from glmp_core.formats.text import Comments, Lines, read_lines, split_lines
 from glmp_core.modeling.model import Model
 from glmp_core.result import Result
 
 __all__ = ["parse", "read", "read_solution", "write", "write_solution"]
 
 FORMAT_OF_EXTENSION = {"glmp": "glmp", "lp": "lp", "mps": "mps", "qps": "mps", "nl": "nl"}
-COMMENT_BESIDE_ARITHMETIC = {"glmp": "#", "lp": "\\"}
 
 
 def read(path: FilePath) -> Model:
@@ -26,8 +20,8 @@ def read(path: FilePath) -> Model:
     name = path_text(path)
     format = _format_of(name)
     if format == "nl":  # which may be binary
-        return _read_model(read_bytes(name), format, name)
-    return _parse(read_text(name, COMMENT_BESIDE_ARITHMETIC.get(format)), format, name)
+        return _read_nl(read_bytes(name), name)
+    return _read_lines(format, partial(read_lines, name))
 
 
 def parse(text: str, format: str = "glmp") -> Model:
@@ -36,7 +30,9 @@ def parse(text: str, format: str = "glmp") -> Model:
         raise FileError(f"the text to parse must be a string, not {type(text).__name__}")
     if str(format).lower() not in FORMAT_OF_EXTENSION:
         raise FileError(f"unknown format {format!r}; use glmp, lp, mps or nl")
-    return _parse(text, FORMAT_OF_EXTENSION[format.lower()], None)
+    if format.lower() == "nl":
+        return _read_nl(text.encode(), None)
+    return _read_lines(FORMAT_OF_EXTENSION[format.lower()], partial(split_lines, text))
 
 
 def write(model: Model, path: FilePath) -> None:
@@ -54,8 +50,7 @@ def read_solution(path: FilePath) -> dict[str, float]:
     """The values by name in a .sol or JSON file. It need not name every variable."""
     from glmp_core.formats.solutions import read_values
 
-    name = path_text(path)
-    return read_values(split_lines(read_text(name), name), name)
+    return read_values(read_lines(path_text(path), Comments()))
 
 
 def write_solution(result: Result, path: FilePath) -> None:
@@ -71,13 +66,16 @@ def write_solution(result: Result, path: FilePath) -> None:
     write_text(name, as_json(result) if extension(name) == "json" else as_text(result, name))
 
 
-def _parse(text: str, format: str, path: str | None) -> Model:
-    return _read_model(text.encode() if format == "nl" else split_lines(text, path), format, path)
-
-
-def _read_model(content: bytes | list[str], format: str, path: str | None) -> Model:
-    model: Model = import_module(f"{__name__}.{format}.reader").read_model(content, path)
+def _read_lines(format: str, lines_without: Callable[[Comments], Lines]) -> Model:
+    reader = import_module(f"{__name__}.{format}.reader")
+    model: Model = reader.read_model(lines_without(reader.COMMENTS))
     return model
+
+
+def _read_nl(data: bytes, path: str | None) -> Model:
+    from glmp_core.formats.nl.reader import read_model
+
+    return read_model(data, path)
 
 
 def _format_of(path: str) -> str:

@@ -1,11 +1,10 @@
-"""The one place where bytes on disk become text, and the one place where files are written."""
+"""The one place where files are read, within limits, and the one place where they are written."""
 
-import codecs
+import io
 import os
-import re
 import stat
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from io import BufferedIOBase
 from typing import TypeAlias
 
 from glmp_core.errors import FileError
@@ -14,14 +13,11 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 MAX_BYTES = 256 * 2**20
 BLOCK_BYTES = 2**20
+# Models pack to a few per cent. Text that packs far better only repeats itself, and would cost
+# time and memory out of all proportion to its file.
+MAX_EXPANSION = 200
+SHORT_TEXT = 4 * 2**20
 
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 OTHER_ARCHIVES = {
     b"PK\x03\x04": "zip",
     b"\xfd7zXZ": "xz",
@@ -29,11 +25,6 @@ OTHER_ARCHIVES = {
     b"\x28\xb5\x2f\xfd": "zstd",
     **{b"BZh%d1AY&SY" % level: "bzip2" for level in range(1, 10)},
 }
-
-# Cyrillic and Greek code pages have letters at × and ÷, and Central European ones at ¹ and ³.
-_SIGN_OR_LETTER = re.compile(
-    r"(?<=[À-ÿ])[¹²³×÷]|[¹²³×÷](?=[À-ÖØ-öø-ÿ])|(?<=[A-Za-z]{2})[¹³]|[¹³](?=[A-Za-z])"
-)
 
 
 def path_text(path: FilePath) -> str:
@@ -51,101 +42,58 @@ def extension(path: str) -> str:
     return os.path.splitext(path.lower().removesuffix(".gz"))[1][1:]
 
 
-def read_text(path: str, comment: str | None = None) -> str:
-    """A file's text, whatever its encoding and whether or not it is gzipped.
+class Content:
+    """A file's bytes. A gzipped one stays packed, and is unpacked a block at a time."""
 
-    A format that holds arithmetic gives its comment mark, and has its signs checked up to there.
-    """
-    return decode(read_bytes(path), path, comment)
+    def __init__(self, path: str) -> None:
+        self._path = path
+        try:
+            with open(path, "rb") as file:
+                self._stored = list(self._within_limit(file))
+        except FileNotFoundError:
+            raise FileError("no such file", path) from None
+        except OSError as error:
+            raise FileError(f"cannot read the file: {_reason(error)}", path) from None
+        self._is_packed = bool(self._stored) and self._stored[0].startswith(b"\x1f\x8b")
+        self.size = sum(map(len, self.blocks()))
+        head = next(self.blocks(), b"")
+        for magic, archive in OTHER_ARCHIVES.items():
+            if head.startswith(magic):
+                raise FileError(f"this is a {archive} archive; unpack it, or use gzip", path)
+
+    def blocks(self) -> Iterator[bytes]:
+        return self._unpacked() if self._is_packed else iter(self._stored)
+
+    def check_expansion(self, size: int) -> None:
+        """Refuse to work on this much text, if it is far more than the file."""
+        if size > max(SHORT_TEXT, MAX_EXPANSION * sum(map(len, self._stored))):
+            cause = f"the text is over the limit of {MAX_EXPANSION} times the gzip file's size"
+            raise FileError(f"{cause}; if it is a model, unpack it first", self._path)
+
+    def _unpacked(self) -> Iterator[bytes]:
+        import gzip
+        import zlib
+
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(b"".join(self._stored))) as file:
+                yield from self._within_limit(file)
+        except (EOFError, zlib.error, gzip.BadGzipFile):
+            raise FileError("the gzip data is damaged or cut short", self._path) from None
+
+    def _within_limit(self, file: io.BufferedIOBase) -> Iterator[bytes]:
+        size = 0
+        while block := file.read(BLOCK_BYTES):
+            if (size := size + len(block)) > MAX_BYTES:
+                cause = f"the text is over the limit of {MAX_BYTES // 2**20} MiB"
+                raise FileError(cause, self._path)
+            yield block
 
 
 def read_bytes(path: str) -> bytes:
-    """A file's content, unpacked if it is gzipped."""
-    data = _read_bytes(path)
-    for magic, archive in OTHER_ARCHIVES.items():
-        if data.startswith(magic):
-            raise FileError(f"this is a {archive} archive; unpack it, or use gzip", path)
-    return data
-
-
-def decode(data: bytes, path: str | None, comment: str | None = None) -> str:
-    if encoding := _wide_encoding(data):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            raise FileError(f"the {encoding.upper()} text is damaged or cut short", path) from None
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _from_code_page(data, path, comment)
-
-
-def _from_code_page(data: bytes, path: str | None, comment: str | None) -> str:
-    """Windows-1252. Each byte stays one character, so names that differ still do in any page."""
-    table = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
-    text = data.decode("latin-1").translate(table)
-    for number, line in enumerate(split_lines(text, path) if comment else (), 1):
-        if not line.isascii() and (match := _SIGN_OR_LETTER.search(line.split(comment)[0])):
-            cause = f"{match[0]} may be a letter of another code page; save the file as UTF-8"
-            raise FileError(cause, path, number, match.start() + 1)
-    return text
-
-
-def split_lines(text: str, path: str | None) -> list[str]:
-    """The lines as an editor numbers them, without the invisible marks that pasting leaves."""
-    for mark in "\ufeff\u200b\u200e\u200f\u2060":
-        text = text.replace(mark, "")
-    text = text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if (position := text.find("\0")) >= 0:
-        line = text.count("\n", 0, position) + 1
-        raise FileError("a NUL character: the file is damaged, or is not text", path, line)
-    return text.split("\n")
-
-
-def _read_bytes(path: str) -> bytes:
-    try:
-        with open(path, "rb") as file:
-            if file.peek(2).startswith(b"\x1f\x8b"):
-                return _unzipped(file, path)
-            return _within_limit(file, path)
-    except FileNotFoundError:
-        raise FileError("no such file", path) from None
-    except OSError as error:
-        raise FileError(f"cannot read the file: {_reason(error)}", path) from None
-
-
-def _unzipped(file: BufferedIOBase, path: str) -> bytes:
-    import gzip
-    import zlib
-
-    try:
-        with gzip.GzipFile(fileobj=file) as unzipped:
-            return _within_limit(unzipped, path)
-    except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise FileError("the gzip data is damaged or cut short", path) from None
-
-
-def _within_limit(file: BufferedIOBase, path: str) -> bytes:
-    blocks, size = [], 0
-    while block := file.read(BLOCK_BYTES):
-        blocks.append(block)
-        size += len(block)
-        if size > MAX_BYTES:
-            raise FileError(f"the text is over the limit of {MAX_BYTES // 2**20} MiB", path)
-    return b"".join(blocks)
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # With no mark, UTF-16 shows in the zero half of each ASCII character.
-    head = data[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if abs(even - odd) > len(head) // 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+    """A file's whole content, unpacked if it is gzipped."""
+    content = Content(path)
+    content.check_expansion(content.size)
+    return b"".join(content.blocks())
 
 
 def write_text(path: str, text: str) -> None:
@@ -158,29 +106,29 @@ def write_text(path: str, text: str) -> None:
     write_atomically(path, data)
 
 
-def write_atomically(path: FilePath, data: bytes) -> None:
+def write_atomically(path: FilePath, data: bytes | Iterable[bytes]) -> None:
     """Leave the file either as it was or with all of the data, even after a crash."""
-    name = path_text(path)
+    name, blocks = path_text(path), [data] if isinstance(data, bytes) else data
     try:
         if os.path.exists(name) and not os.path.isfile(name):
             with open(name, "wb") as stream:  # a pipe or a device must not be replaced
-                stream.write(data)
+                stream.writelines(blocks)
         else:
-            _replace(os.path.realpath(name), data)  # a link goes on pointing at its file
+            _replace(os.path.realpath(name), blocks)  # a link goes on pointing at its file
     except FileNotFoundError:
         raise FileError("cannot write the file: its folder does not exist", name) from None
     except OSError as error:
         raise FileError(f"cannot write the file: {_reason(error)}", name) from None
 
 
-def _replace(target: str, data: bytes) -> None:
+def _replace(target: str, blocks: Iterable[bytes]) -> None:
     folder = os.path.dirname(target)
     temporary = os.path.join(folder, f".glmp-{os.urandom(8).hex()}.tmp")
     try:
         with open(temporary, "xb") as file:
             with suppress(OSError):  # there may be no old file, or no modes on this file system
                 os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
-            file.write(data)
+            file.writelines(blocks)
             file.flush()
             os.fsync(file.fileno())
         os.replace(temporary, target)

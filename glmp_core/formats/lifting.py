@@ -1,19 +1,26 @@
 """Restates a model in what LP and MPS files can hold: quadratic rows and plain names.
 
-Each factor becomes a variable with a row that defines it, so nothing is ever multiplied out.
+Each factor becomes a variable with a row that defines it, so nothing is ever multiplied out. A
+curve becomes a variable too, with the rows of `gadgets`.
 """
 
 import math
 import re
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from glmp_core.errors import UnsupportedError
-from glmp_core.formats.draft import Column, Draft, Sum, variable_of
-from glmp_core.formats.notes import DEFINITION, FACTOR, ONE, UNNAMED_ROW, UPPER_SIDE, Notes
-from glmp_core.modeling.model import Constraint, Model
-from glmp_core.modeling.terms import Terms
+from glmp_core.formats.draft import Column, Draft, Row, variable_of
+from glmp_core.formats.gadgets import LARGEST_ROOT, Gadget, name_of, named
+from glmp_core.formats.notes import UNNAMED_ROW, UPPER_SIDE, Notes
+from glmp_core.formats.numerals import shortest_within
+from glmp_core.formats.substitution import CURVE, DEFINITION, FACTOR, ONE
+from glmp_core.modeling.curves import Power
+from glmp_core.modeling.model import Model
+from glmp_core.modeling.printing import format_call
+from glmp_core.modeling.terms import Call, Sum, Terms
+from glmp_core.modeling.terms.rounding import IMPLIED, error_of
 
 OBJECTIVE_NAME = "obj"
 LONGEST_NAME = 200  # other readers stop at 255 characters
@@ -30,7 +37,7 @@ class Dialect:
     """What a format holds in a way that other solvers agree on."""
 
     holds_name: Callable[[str], bool]
-    holds_range: Callable[[Constraint], bool]
+    holds_range: Callable[[Row], bool]
     holds_objective_constant: bool
 
 
@@ -39,7 +46,7 @@ def lift(model: Model, dialect: Dialect) -> tuple[Draft, Notes]:
     row_names = [row.name for row in model.constraints]
     prefix = _unused_prefix([*model.names, *filter(None, row_names)])
     notes = Notes(prefix)
-    lifter = _Lifter(prefix, dialect)
+    lifter = _Lifter(prefix, dialect, notes, model.names)
     draft = lifter.draft
     names = _safe_names(model.names, dialect, notes.variable_names, reserved=set())
     for variable, name in zip(model.variables, names, strict=True):
@@ -48,7 +55,7 @@ def lift(model: Model, dialect: Dialect) -> tuple[Draft, Notes]:
     labels = _safe_names(labels, dialect, notes.row_names, reserved={OBJECTIVE_NAME})
     draft.objective, draft.maximizing = lifter.objective(model.objective.terms), model.maximizing
     for row, label in zip(model.constraints, labels, strict=True):
-        lifter.add_row(replace(row, name=label))
+        lifter.add_row(Row(row.terms, row.lower, row.upper, label))
     draft.rows += lifter.definitions
     if any(abs(value) > LARGEST_DOUBLED for value in draft.objective.quadratic.values()):
         raise UnsupportedError("the format doubles the objective's products, and one overflows")
@@ -56,53 +63,90 @@ def lift(model: Model, dialect: Dialect) -> tuple[Draft, Notes]:
 
 
 class _Lifter:
-    def __init__(self, prefix: str, dialect: Dialect) -> None:
-        self._prefix, self._dialect = prefix, dialect
+    def __init__(self, prefix: str, dialect: Dialect, notes: Notes, names: Sequence[str]) -> None:
+        self._prefix, self._dialect, self._notes, self._names = prefix, dialect, notes, names
         self._column_of: dict[Terms, int] = {}
+        self._curve_of: dict[object, int] = {}
+        self._factors = 0
         self.draft = Draft()
-        self.definitions: list[Constraint] = []
+        self.definitions: list[Row] = []
 
     def objective(self, terms: Terms) -> Terms:
-        total = self._without_products(terms)
+        total = self._lifted(terms)
         if self._dialect.holds_objective_constant:
-            total.constant = terms.constant
+            total.add_constant(terms.constant)
         elif terms.constant:
             one = self.draft.add_column(Column(self._prefix + ONE, 1.0, 1.0))
             total.add_linear(one, terms.constant)
         return total.terms()
 
-    def add_row(self, row: Constraint) -> None:
-        lower, upper = row.lower - row.terms.constant, row.upper - row.terms.constant
+    def add_row(self, row: Row) -> None:
+        lower, upper = moved_side(row.lower, row.terms), moved_side(row.upper, row.terms)
         if (math.isinf(lower), math.isinf(upper)) != (math.isinf(row.lower), math.isinf(row.upper)):
             raise UnsupportedError(f"a side of {row.name} overflows when its constant joins it")
-        row = Constraint(self._without_products(row.terms).terms(), lower, upper, row.name)
+        row = Row(self._lifted(row.terms).terms(), lower, upper, row.name)
         is_ranged = -math.inf < lower != upper < math.inf
         if is_ranged and not self._dialect.holds_range(row):
             name = f"{self._prefix}{UPPER_SIDE}{len(self.draft.rows)}"
-            self.draft.rows.append(replace(row, upper=math.inf))
-            row = replace(row, lower=-math.inf, name=name)
+            self.draft.rows.append(row._replace(upper=math.inf))
+            row = row._replace(lower=-math.inf, name=name)
         self.draft.rows.append(row)
 
-    def _without_products(self, terms: Terms) -> Sum:
-        """The terms, less their constant, with a column for each factor."""
-        total = Sum()
+    def _lifted(self, terms: Terms) -> Sum:
+        """The terms, less their constant, with a column for each factor and curve."""
+        for part in terms.walk() if terms.degree > 1 else ():
+            if part is not terms and part not in self._column_of:
+                index = variable_of(part)
+                self._column_of[part] = self._defined(part) if index is None else index
+        return self._flat(terms)
+
+    def _flat(self, terms: Terms) -> Sum:
+        total, column_of = Sum(), self._column_of
         total.linear.update(terms.linear)
         total.quadratic.update(terms.quadratic)
         for coefficient, left, right in terms.products:
-            total.add_quadratic(self._column(left), self._column(right), coefficient)
+            total.add_quadratic(column_of[left], column_of[right], coefficient)
+        for call in terms.calls:
+            total.add_linear(self._curve(call), call.coefficient)
         return total
 
-    def _column(self, factor: Terms) -> int:
-        if (index := variable_of(factor)) is not None:
-            return index
-        if factor not in self._column_of:
-            definition = self._without_products(factor)
-            name = f"{FACTOR}{len(self.definitions)}"
-            self._column_of[factor] = self.draft.add_column(Column(self._prefix + name))
-            definition.add_linear(self._column_of[factor], -1.0)
-            side, label = -factor.constant, self._prefix + DEFINITION + name
-            self.definitions.append(Constraint(definition.terms(), side, side, label))
-        return self._column_of[factor]
+    def _defined(self, factor: Terms) -> int:
+        definition, name = self._flat(factor), f"{FACTOR}{self._factors}"
+        self._factors += 1
+        index = self.draft.add_column(Column(self._prefix + name))
+        definition.add_linear(index, -1.0)
+        side, label = -factor.constant, self._prefix + DEFINITION + name
+        self.definitions.append(Row(definition.terms(), side, side, label))
+        return index
+
+    def _curve(self, call: Call) -> int:
+        draft, arguments = self.draft, [self._column_of[part] for part in call.arguments]
+        if (key := (call.function, *arguments)) not in self._curve_of:
+            if (spelling := name_of(call.function)) is None:
+                raise UnsupportedError(_why_not_held(call, self._names))
+            name = f"{self._prefix}{CURVE}{len(self._curve_of)}"
+            gadget = Gadget(call.function, arguments, name, draft.add_column)
+            self.definitions += gadget.rows
+            draft.sets += gadget.sets
+            self._notes.curves[name] = named(spelling), [draft.columns[j].name for j in arguments]
+            self._curve_of[key] = gadget.value
+        return self._curve_of[key]
+
+
+def moved_side(side: float, terms: Terms) -> float:
+    """The side less the constant, without the digits that only rounding left where they cancel."""
+    moved = side - terms.constant
+    if not math.isfinite(moved):
+        return moved
+    error = error_of(terms.number) + error_of(side)
+    return shortest_within(moved, error) if error > IMPLIED * abs(moved) else moved
+
+
+def _why_not_held(call: Call, names: Sequence[str]) -> str:
+    cause = f"LP and MPS files cannot hold {format_call(call, names)}"
+    if isinstance(call.function, Power):
+        cause += f", whose exponent is no fraction with a denominator of up to {LARGEST_ROOT}"
+    return f"{cause}; a .glmp file can"
 
 
 def _unused_prefix(names: list[str]) -> str:

@@ -7,24 +7,27 @@ import math
 import re
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from glmp_core.errors import FileError, ModelError
-from glmp_core.formats.draft import Draft, Sum
+from glmp_core.formats.draft import Draft, Row
+from glmp_core.formats.gadgets import name_of, named
 from glmp_core.formats.quoting import QUOTED, quoted, unquoted
-from glmp_core.modeling.model import Constraint
-from glmp_core.modeling.terms import Product, Terms
+from glmp_core.formats.substitution import Curves, Substitution
+from glmp_core.formats.text import Lines
+from glmp_core.modeling.curves import Extremum
 
 # What other solvers take for infinity, in a bound or a side.
 CUSTOMARY_INFINITY = 1e20
 
-# After the prefix, the name of each variable or row that the writer adds says what it is for.
-FACTOR, ONE, DEFINITION, UNNAMED_ROW, UPPER_SIDE = "factor", "one", "define_", "row", "upper"
+# After the prefix, what the writer calls a row with no name, and the second half of a range.
+UNNAMED_ROW, UPPER_SIDE = "row", "upper"
 
 # Other MPS readers cut a line after 1,024 bytes, and take the rest of a comment for data.
 NAME_PIECE = 60
 
 _NOTE = re.compile(rf"\s*\S\s*glmp\s+(?:prefix\s+(\S+)|(variable|row)\s+(\S+)\s+({QUOTED}))\s*")
+_CURVE_NOTE = re.compile(r"\s*\S\s*glmp\s+curve\s+(\S+)\s+(\S+)\s+(\S+)")
 
 
 @dataclass
@@ -32,6 +35,7 @@ class Notes:
     prefix: str | None = None  # None in a file that we did not write
     variable_names: dict[str, str] = field(default_factory=dict)  # the file's name to the user's
     row_names: dict[str, str] = field(default_factory=dict)
+    curves: Curves = field(default_factory=dict)
 
     @property
     def infinity(self) -> float:
@@ -44,6 +48,8 @@ class Notes:
             for key, name in names.items():
                 pieces = (name[at : at + NAME_PIECE] for at in range(0, len(name), NAME_PIECE))
                 notes += [f"{kind} {key} {quoted(piece)}" for piece in pieces]
+        for key, (function, arguments) in self.curves.items():
+            notes += [f"curve {key} {name_of(function)} {argument}" for argument in arguments]
         return [f"{comment} glmp {note}" for note in notes]
 
     def restore(self, draft: Draft) -> Draft:
@@ -51,9 +57,9 @@ class Notes:
         if self.prefix is None:
             return draft
         with suppress(ModelError):  # an added variable was edited, and so it stays a variable
-            draft = _Substitution(draft, self.prefix).result()
+            draft = Substitution(draft, self.prefix, self.curves).result()
         rows = _with_ranges_joined(draft.rows, self.prefix)
-        draft.rows = [replace(row, name=self._row_name(row.name)) for row in rows]
+        draft.rows = [row._replace(name=self._row_name(row.name)) for row in rows]
         names = [self.variable_names.get(column.name, column.name) for column in draft.columns]
         if len(set(names)) == len(names) and all(names):
             for column, name in zip(draft.columns, names, strict=True):
@@ -66,13 +72,16 @@ class Notes:
         return self.row_names.get(name, name) or None
 
 
-def read_notes(lines: list[str], comment: str, path: str | None) -> Notes:
+def read_notes(lines: Lines, comment: str) -> Notes:
     """The notes among the comments at the top of a file."""
     notes = Notes()
     pieces = defaultdict[tuple[str, str], list[str]](list)
-    for number, line in enumerate(lines, 1):
-        if line.lstrip()[:1] not in (comment, ""):
-            break
+    for number, line in lines.heading(comment):
+        if match := _CURVE_NOTE.fullmatch(line):
+            with suppress(ValueError):  # as of a later release; its rows still state it
+                function, arguments = notes.curves.setdefault(match[1], (named(match[2]), []))
+                if isinstance(function, Extremum) or not arguments:
+                    arguments.append(match[3])
         if not (match := _NOTE.fullmatch(line)):
             continue
         prefix, kind, key, name = match.groups()
@@ -82,93 +91,24 @@ def read_notes(lines: list[str], comment: str, path: str | None) -> Notes:
         try:
             pieces[kind, key].append(unquoted(name))
         except ValueError as error:
-            raise FileError(str(error), path, number, match.start(4) + 1) from None
+            raise FileError(str(error), lines.path, number, match.start(4) + 1) from None
     for (kind, key), name in pieces.items():
         (notes.row_names if kind == "row" else notes.variable_names)[key] = "".join(name)
     return notes
 
 
-def _with_ranges_joined(rows: list[Constraint], prefix: str) -> list[Constraint]:
-    joined: list[Constraint] = []
+def _with_ranges_joined(rows: list[Row], prefix: str) -> list[Row]:
+    joined: list[Row] = []
     for row in rows:
         is_upper_side = (row.name or "").startswith(prefix + UPPER_SIDE)
-        if is_upper_side and joined and _content(joined[-1].terms) == _content(row.terms):
+        if is_upper_side and joined and _content(joined[-1]) == _content(row):
             lower, upper = max(joined[-1].lower, row.lower), min(joined[-1].upper, row.upper)
-            joined[-1] = replace(joined[-1], lower=lower, upper=upper)
+            joined[-1] = joined[-1]._replace(lower=lower, upper=upper)
         else:
             joined.append(row)
     return joined
 
 
-def _content(terms: Terms) -> tuple[object, ...]:
-    return terms.constant, terms.linear, terms.quadratic, terms.products
-
-
-class _Substitution:
-    """Puts each added variable's definition in its place, or raises ModelError."""
-
-    def __init__(self, draft: Draft, prefix: str) -> None:
-        self._draft, self._prefix = draft, prefix
-        self._restored = Draft(maximizing=draft.maximizing)
-        self._kept: dict[int, int] = {}  # the file's index to the restored one
-        self._meanings: dict[int, Terms] = {}
-        self._one: int | None = None
-        for index, column in enumerate(draft.columns):
-            if column.name == prefix + ONE and column.lower == column.upper == 1:
-                self._one = index
-            elif not column.name.startswith(prefix + FACTOR):
-                self._kept[index] = self._restored.add_column(column)
-        self._unmoved = {index for index, restored in self._kept.items() if index == restored}
-
-    def result(self) -> Draft:
-        draft, restored = self._draft, self._restored
-        if len(self._kept) == len(draft.columns):
-            return draft
-        rows = [row for row in draft.rows if not self._accept_as_definition(row)]
-        restored.rows = [replace(row, terms=self._substituted(row.terms)) for row in rows]
-        restored.objective = self._substituted(draft.objective)
-        if len({*self._kept, *self._meanings, self._one} - {None}) < len(draft.columns):
-            raise ModelError("a factor has no definition")
-        return restored
-
-    def _accept_as_definition(self, row: Constraint) -> bool:
-        """A definition reads `expression - factor = side`, for a free and continuous factor."""
-        _, is_definition, suffix = (row.name or "").partition(self._prefix + DEFINITION + FACTOR)
-        index = self._draft.index_of.get(self._prefix + FACTOR + suffix)
-        if not is_definition or index is None or index in self._meanings:
-            return False
-        column, linear = self._draft.columns[index], dict(row.terms.linear)
-        is_free = (column.lower, column.upper, column.integer) == (-math.inf, math.inf, False)
-        if not is_free or row.lower != row.upper or linear.pop(index, None) != -1:
-            return False
-        definition = Terms(row.terms.constant - row.lower, linear, row.terms.quadratic)
-        self._meanings[index] = self._substituted(definition)
-        if not self._meanings[index].degree:
-            raise ModelError("a factor is constant")
-        return True
-
-    def _substituted(self, terms: Terms) -> Terms:
-        if not terms.quadratic and self._unmoved.issuperset(terms.linear):
-            return terms
-        total, kept = Sum(), self._kept
-        total.constant = terms.constant
-        for index, value in terms.linear.items():
-            if index in kept:
-                total.add_linear(kept[index], value)
-            elif index == self._one:
-                total.constant += value
-            else:
-                raise ModelError("a factor stands outside a product")
-        for (i, j), value in terms.quadratic.items():
-            if i in kept and j in kept:
-                total.add_quadratic(kept[i], kept[j], value)
-            else:
-                total.products.append(Product(value, self._factor(i), self._factor(j)))
-        return total.terms()
-
-    def _factor(self, index: int) -> Terms:
-        if index not in self._meanings:
-            if index not in self._kept:
-                raise ModelError("a factor is used before its definition")
-            self._meanings[index] = Terms(linear={self._kept[index]: 1.0})
-        return self._meanings[index]
+def _content(row: Row) -> tuple[object, ...]:
+    terms = row.terms
+    return terms.constant, terms.linear, terms.quadratic, terms.products, terms.calls, row.switch

@@ -3,6 +3,8 @@
 import math
 import re
 
+from glmp_core.modeling.terms.rounding import Rounded, rounded
+
 MINUS_SIGNS = "−–—‐‑‒－"
 
 # Wider than a valid number, so that `1,5` or `1.000.000` is reported whole and never split.
@@ -32,6 +34,17 @@ def read_number(text: str, *, may_be_infinite: bool = False) -> float:
 def write_number(value: float) -> str:
     """The shortest text that reads back as the same float."""
     return repr(float(value) + 0.0).removesuffix(".0")  # adding zero turns -0.0 into 0.0
+
+
+def shortest_within(value: float, error: float) -> float:
+    """The number of fewest digits that lies this near."""
+    nearby = [0.0, *(float(f"{value:.{digits}e}") for digits in range(17))]
+    return next(number for number in nearby if abs(number - value) <= error)
+
+
+def negated(number: float) -> float:
+    """-number, with its error if it has one."""
+    return rounded(-number, number.error) if isinstance(number, Rounded) else -number
 
 
 def shown(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Solution files: `name value` text as Gurobi, SCIP and HiGHS write it, and our JSON."""
+"""Solution files: `name value` text as solvers, people and spreadsheets write it, and our JSON."""
 
 import json
 import math
@@ -11,6 +11,7 @@ from glmp_core.errors import FileError
 from glmp_core.formats.files import extension
 from glmp_core.formats.numerals import read_number, shown, write_number
 from glmp_core.formats.quoting import QUOTED, quoted, unquoted
+from glmp_core.formats.text import Lines
 from glmp_core.result import Result
 
 NO_POINT = "the file holds no point"
@@ -21,6 +22,15 @@ _REMARK = re.compile(r"#|=obj=\s|(solution status|objective value)\s*:", re.IGNO
 _COUNT = re.compile(r"#\s*Columns\s+(-?)([0-9]{1,12})", re.IGNORECASE)
 _QUOTED_NAME = re.compile(QUOTED)
 _SCIP_COST = re.compile(r"\(obj:[^()]*\)$")
+SEPARATORS = "=,;:"
+# A separator within brackets or quotes belongs to the name, as in x[1,2].
+_SEPARATED = re.compile(
+    rf"""((?:[^][()"{SEPARATORS}\s]|\[[^][]*+\]|\([^()]*+\))++|{QUOTED})"""
+    rf"""\s*+[{SEPARATORS}]\s*+"?([^\s";=]+?)"?[,;]{{0,20}}+"""
+)
+_TITLES = re.compile(
+    r'(?i)"?(name|variable|var|column)?s?"?[\s,;]++"?(value|level|solution)s?"?[,;]*+'
+)
 
 
 def as_json(result: Result) -> str:
@@ -45,27 +55,28 @@ def _spelled(name: str) -> str:
     return name if is_plain and not _REMARK.match(name + " ") else quoted(name)
 
 
-def read_values(lines: list[str], path: str) -> dict[str, float]:
-    numbered = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
+def read_values(lines: Lines) -> dict[str, float]:
+    path = lines.path or ""
+    numbered = [(number, line) for number, line in lines if line]
     if not numbered:
         raise FileError(NO_POINT, path)
     if numbered[0][1].lstrip()[0] == "{" or extension(path) == "json":
-        return _from_json("\n".join(lines), path)
+        return _from_json(lines)
     is_ours = _is_line(numbered[0][1], FIRST_LINE)
     if is_ours and not any(_is_line(line, LAST_LINE) for _, line in reversed(numbered)):
-        raise FileError(f"the file is cut short: it has no `{LAST_LINE}`", path, len(lines))
+        raise lines.error_at_end(f"the file is cut short: it has no `{LAST_LINE}`")
     for place, (_, line) in enumerate(numbered):
         if count := _COUNT.fullmatch(line.strip()):
-            values = _from_text(islice(numbered, place + 1, None), path, count)
+            values = _from_text(islice(numbered, place + 1, None), path, count, is_typed=False)
             if len(values) != int(count[2]):
                 cause = f"the file is cut short or edited: it promises {count[2]} values"
-                raise FileError(f"{cause} and holds {len(values)}", path, len(lines))
+                raise lines.error_at_end(f"{cause} and holds {len(values)}")
             return values
     # SCIP leaves out zeros, so its header alone is a point; comments alone are not.
     has_only_comments = all(line.lstrip()[0] == "#" for _, line in numbered)
     if _is_line(numbered[0][1], "model status") or (has_only_comments and not is_ours):
         raise FileError(NO_POINT, path)
-    return _from_text(numbered, path, None)
+    return _from_text(numbered, path, None, is_typed=not is_ours)
 
 
 def _is_line(line: str, words: str) -> bool:
@@ -73,8 +84,9 @@ def _is_line(line: str, words: str) -> bool:
 
 
 def _from_text(
-    numbered: Iterable[tuple[int, str]], path: str, count: re.Match[str] | None
+    numbered: Iterable[tuple[int, str]], path: str, count: re.Match[str] | None, *, is_typed: bool
 ) -> dict[str, float]:
+    """In a file that a person may have typed, a sign may stand between the name and the value."""
     values: dict[str, float] = {}
     for number, line in numbered:
         text = line.strip()
@@ -82,10 +94,13 @@ def _from_text(
             break
         if text.lower() in ("no solution available", "=infeas="):
             raise FileError(NO_POINT, path, number)
-        if _REMARK.match(text):
+        if _REMARK.match(text) or not text.strip(",;") or (not values and _TITLES.fullmatch(text)):
             continue
         try:
-            name, numeral = _split(text, has_index=bool(count and count[1]))
+            if is_typed and (match := _SEPARATED.fullmatch(text)):
+                name, numeral = unquoted(match[1]) if text[0] == '"' else match[1], match[2]
+            else:
+                name, numeral = _split(text, has_index=bool(count and count[1]))
             if name in values:
                 raise ValueError(f"a second value for {shown(name)}")
         except ValueError as error:
@@ -108,7 +123,9 @@ def _split(text: str, has_index: bool) -> tuple[str, str]:
     return name, fields[0]
 
 
-def _from_json(text: str, path: str) -> dict[str, float]:
+def _from_json(lines: Lines) -> dict[str, float]:
+    path = lines.path
+
     def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
         for name, times in Counter(name for name, _ in pairs).items():
             if times > 1:
@@ -116,9 +133,12 @@ def _from_json(text: str, path: str) -> dict[str, float]:
         return dict(pairs)
 
     try:
-        data = json.loads(text, parse_int=float, object_pairs_hook=without_repeats)
+        data = json.loads(
+            "\n".join(lines.texts), parse_int=float, object_pairs_hook=without_repeats
+        )
     except json.JSONDecodeError as error:
-        raise FileError(f"not valid JSON: {error.msg}", path, error.lineno, error.colno) from None
+        line = lines.numbers[error.lineno - 1]
+        raise FileError(f"not valid JSON: {error.msg}", path, line, error.colno) from None
     except RecursionError:
         raise FileError("the JSON is nested too deeply", path) from None
     if not isinstance(data, dict):

@@ -6,6 +6,7 @@ from itertools import islice
 
 from glmp_core.errors import FileError, UnsupportedError
 from glmp_core.formats.numerals import MINUS_SIGNS, read_number, shown
+from glmp_core.formats.text import Lines
 
 END = ""  # follows the last token
 LINE_BREAK = "\n"
@@ -33,20 +34,19 @@ class Tokens:
 
     def __init__(
         self,
-        lines: list[str],
-        path: str | None,
+        lines: Lines,
         pattern: re.Pattern[str],
         spellings: dict[str, str],
         *,
         comment: str,
         line_breaks: bool,
     ) -> None:
-        self._lines, self._path, self._pattern = lines, path, pattern
+        self._lines, self._pattern = lines, pattern
         self.words: list[str] = []
         self.line_starts: list[int] = []  # the index of each line's first token
         self.position = 0
         usual = dict(spellings)  # also keeps one copy of each repeated word
-        for line in lines:
+        for line in lines.texts:
             self.line_starts.append(len(self.words))
             found = pattern.findall(line)
             if found and found[-1][0] == comment:
@@ -91,7 +91,7 @@ class Tokens:
             raise self.error(str(error), self.position - 1) from None
 
     def take_linear_terms(self, index_of: dict[str, int], linear: dict[int, float]) -> None:
-        """Add up a run of `+ 2.5 x` that ends before a sign: most of any large file.
+        """Take a run of `+ 2.5 x`, each a new variable before a sign: most of any large file.
 
         This is only a short cut. Whatever it leaves, errors too, is for the reader's grammar.
         """
@@ -99,10 +99,12 @@ class Tokens:
         while sign := SIGNS.get(words[position]):
             at = position + 1 + (words[position + 1] == LINE_BREAK)
             numeral, index = words[at], index_of.get(words[at + 1])
-            if index is None or words[at + 2] not in SIGNS or not is_numeral(numeral):
+            if index is None or index in linear or words[at + 2] not in SIGNS:
+                break
+            if not is_numeral(numeral):
                 break
             try:
-                linear[index] = linear.get(index, 0.0) + sign * read_number(numeral)
+                linear[index] = sign * read_number(numeral)
             except ValueError:
                 break
             position = at + 2
@@ -121,7 +123,7 @@ class Tokens:
 
     def error(self, cause: str, position: int | None = None) -> FileError:
         """An error at a token; by default, at the next one."""
-        return FileError(cause, self._path, *self.place(position))
+        return FileError(cause, self._lines.path, *self.place(position))
 
     def place(self, position: int | None = None) -> tuple[int, int]:
         """The line and column of a token, counted from 1."""
@@ -129,15 +131,19 @@ class Tokens:
         if position >= self.count:
             position = max(self.count - 1, 0)
             line = self._line_of(position)
-            return line, len(self._lines[line - 1]) + 1
+            return self._lines.numbers[line - 1], len(self._lines.texts[line - 1]) + 1
         line = self._line_of(position)
-        text = self._lines[line - 1]
+        text = self._lines.texts[line - 1]
         earlier = position - self.line_starts[line - 1]
         match = next(islice(self._pattern.finditer(text), earlier, None), None)
-        return line, (match.start() if match else len(text)) + 1
+        return self._lines.numbers[line - 1], (match.start(1) if match else len(text)) + 1
 
     def _line_of(self, position: int) -> int:
         return bisect_right(self.line_starts, position)
+
+
+def token_pattern(*alternatives: str) -> re.Pattern[str]:
+    return re.compile(rf"\s*+({'|'.join(alternatives)})")
 
 
 def is_numeral(word: str) -> bool:

@@ -14,6 +14,7 @@ class Columns:
         self.lower, self.upper, self.integer = array("d"), array("d"), array("b")
         self.names: list[str] = []
         self.index_of: dict[str, int] = {}
+        self.bound_errors: dict[int, tuple[float, float]] = {}  # of bounds that a reader folded
         self._unnamed: set[int] = set()
 
     def extend(

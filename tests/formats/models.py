@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from glmp_core import Model
 from glmp_core.formats.glmp import syntax as glmp_syntax
+from glmp_core.formats.lifting import moved_side
 from glmp_core.formats.lp import syntax as lp_syntax
 from glmp_core.formats.mps import records as mps_records
 
@@ -58,8 +59,9 @@ def models(draw):
 def content(terms):
     """The terms to the last bit, apart from the order of addends and of two factors."""
     products = [(c, sorted([content(left), content(right)])) for c, left, right in terms.products]
+    calls = [(c, repr(function), [*map(content, parts)]) for c, function, parts in terms.calls]
     linear, quadratic = sorted(terms.linear.items()), sorted(terms.quadratic.items())
-    return linear, quadratic, sorted(products), terms.constant
+    return linear, quadratic, sorted(products), sorted(calls), terms.constant
 
 
 def described(model, format="glmp"):
@@ -67,8 +69,10 @@ def described(model, format="glmp"):
     rows = []
     for row in model.constraints:
         *body, constant = content(row.terms)
-        moved = 0 if format == "glmp" else constant
-        rows.append((row.name, body, constant - moved, row.lower - moved, row.upper - moved))
+        sides = [row.lower, row.upper]
+        if format != "glmp":
+            constant, sides = 0, [moved_side(side, row.terms) for side in sides]
+        rows.append((row.name, body, constant, *sides))
     variables = [(v.name, v.lb, v.ub, v.integer) for v in model.variables]
     return variables, rows, model.maximizing, content(model.objective.terms)
 

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.reading import sparse_model
 from formats.models import FORMATS
-from glmp_core import FileError, read, write
+from glmp_core import FileError, read, read_solution, write
 from glmp_core.formats import files, parse
 from glmp_core.formats.glmp import expressions as glmp_expressions
 from glmp_core.modeling.terms import MAX_FACTORS
@@ -21,6 +21,43 @@ def test_size_is_limited_after_decompression(tmp_path, monkeypatch, pack):
     path.write_bytes(pack(text + b" "))
     with pytest.raises(FileError, match="over the limit of 1 MiB"):
         read(path)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("is_comment", [False, True])
+def test_blank_lines_and_comments_cost_no_memory(tmp_path, format, is_comment):
+    write(parse("min x"), path := tmp_path / f"model.{format}")
+    line = (
+        {"glmp": "#", "lp": "\\", "mps": "*"}[format] + " 𝑥" * 20 + "\n"
+        if is_comment
+        else " \r\n\n\t\n"
+    )
+    count = 32 * 2**20 // len(line.encode())
+    padding, text = line.encode() * count, path.read_bytes()
+    path.write_bytes(gzip.compress(padding + text, 1))
+    assert peak_bytes(read, path) < len(padding) / 2
+    path.write_bytes(gzip.compress(padding + b"\0", 1))
+    with pytest.raises(FileError, match=f":{count * line.count(chr(10)) + 1}: a NUL"):
+        read(path)
+
+
+@pytest.mark.parametrize("name", ["a.glmp", "a.lp", "a.mps", "a.nl", "a.sol"])
+@pytest.mark.parametrize("unit", [b"+x", b"x >= 0\n"])
+def test_a_gzip_that_only_repeats_itself_is_refused(tmp_path, name, unit):
+    (path := tmp_path / name).write_bytes(gzip.compress(unit * (6 * 2**20 // len(unit))))
+    with pytest.raises(FileError, match="200 times the gzip file's size; if it is a model, unpack"):
+        (read_solution if name == "a.sol" else read)(path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize("block", [4, 5, 7])
+def test_lines_and_letters_may_span_blocks(tmp_path, monkeypatch, encoding, block):
+    monkeypatch.setattr(files, "BLOCK_BYTES", block)
+    text = "\r\n# a\r\n\r\nmin größe +\r\r # b\n x\n\n\n  größe <= 5 kg\r\n"
+    (path := tmp_path / "model.glmp").write_bytes(text.encode(encoding))
+    model = read(path)
+    assert model.names == ["größe", "x", "kg"]
+    assert model.warnings[0].startswith(f"{path}:10:14: 'kg'")
 
 
 def test_nesting_is_limited():

@@ -8,6 +8,7 @@ from hypothesis import given
 from formats.models import AWKWARD_NAMES, FORMATS, described, lines, models, workshop
 from glmp_core import Model, UnsupportedError, read, write
 from glmp_core.formats import parse
+from glmp_core.modeling.terms import MAX_FACTORS
 
 
 @pytest.fixture(scope="module")
@@ -95,6 +96,21 @@ def test_what_would_overflow_in_the_file_is_refused(lifted_path, text):
     with pytest.raises(UnsupportedError, match="overflows"):
         write(parse(text), lifted_path)
     assert not lifted_path.exists()
+
+
+@pytest.mark.parametrize(
+    ("row", "side"),
+    [("0.1 + 0.2 + x <= 0.3", 0), ("x + 1e7 <= 10000000.3", 0.3), ("x + 0.25 <= 2", 1.75)],
+)
+def test_a_constant_joins_its_side_as_it_would_on_paper(lifted_path, row, side):
+    write(parse(f"c: {row}"), lifted_path)
+    assert read(lifted_path).constraints[0].upper == side
+
+
+def test_a_product_of_the_most_factors(path):
+    model = parse("min " + "".join(f"(x + {k})" for k in range(1, MAX_FACTORS + 1)))
+    write(model, path)
+    assert read(path).objective.terms.factor_count == MAX_FACTORS
 
 
 def test_without_its_notes_a_file_is_the_lifted_model(lifted_path):

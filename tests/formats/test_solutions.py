@@ -63,6 +63,11 @@ def test_our_file_cut_anywhere_is_an_error(tmp_path, name):
         "x 1.5\r\n\r\n  y\t−2",
         "# glmp solution\n# Status = optimal\n# Objective value = 3\nx 1.5\ny -2\n# end\n",
         "solution status: optimal\nobjective value: 3\nx 1.5 \t(obj:2)\ny -2 \t(obj:0)\n",
+        "x = 1.5\ny=-2",
+        "x: 1.5\ny : -2",
+        "x,1.5\ny, -2",
+        'name,value\n"x","1.5"\ny,-2,\n,,',
+        "Variable;Value\nx;1.5\ny;-2",
         "=obj= 3\nx 1.5\ny -2e0\n",
         HIGHS,
         "# Columns -2\nx 1.5 0\ny -2 7\n",
@@ -84,6 +89,8 @@ def test_layouts_of_other_solvers_and_of_people(tmp_path, text, encoding):
         ("Model status\nInfeasible\n", "holds no point"),
         (HIGHS.partition("y -2")[0], "promises 2 values and holds 1"),
         ("x 1\ny 1,5", ":2:3: '1,5' has a decimal comma"),
+        ("x,1,5", ":1:3: '1,5' has a decimal comma"),
+        ("x;1,5", ":1:3: '1,5' has a decimal comma"),
         ("x nan", ":1:3: a number cannot be NaN"),
         ("x 1\nx 2", ":2:1: a second value for 'x'"),
         ("a b 1", ":1:1: expected a name and a number"),
@@ -107,6 +114,11 @@ def test_a_file_named_json_must_hold_an_object(tmp_path, text, cause):
     (path := tmp_path / "point.json").write_text(text)
     with pytest.raises(FileError, match=cause):
         read_solution(path)
+
+
+def test_a_separator_within_a_name_is_part_of_it(tmp_path):
+    (path := tmp_path / "point.csv").write_text('x[1,2],1\nx(a=b) = 2\n"a, b",3\na:b 4\nc,d 5')
+    assert read_solution(path) == {"x[1,2]": 1, "x(a=b)": 2, "a, b": 3, "a:b": 4, "c,d": 5}
 
 
 def test_a_result_with_no_point_goes_only_into_json(tmp_path):

@@ -3,17 +3,18 @@
 from dataclasses import replace
 
 from glmp_core.errors import FileError, ModelError
-from glmp_core.formats.draft import Column, Draft, Sum, size
+from glmp_core.formats.draft import Column, Draft, size
 from glmp_core.formats.glmp.functions import (
     EXTREMA,
     FUNCTIONS,
     OTHER_FUNCTIONS,
     called,
+    folded,
     has_doubtful_comma,
     power_of,
 )
 from glmp_core.formats.glmp.syntax import NO_FACTORS, RESERVED, heading_length, is_plain_name
-from glmp_core.formats.numerals import INFINITIES, shown
+from glmp_core.formats.numerals import INFINITIES, negated, shown
 from glmp_core.formats.quoting import unquoted
 from glmp_core.formats.tokens import (
     COMPARISONS,
@@ -24,8 +25,8 @@ from glmp_core.formats.tokens import (
     Tokens,
     is_numeral,
 )
-from glmp_core.modeling.curves import RECIPROCAL
-from glmp_core.modeling.terms import Terms, apply, multiply
+from glmp_core.modeling.terms import Sum, Terms, multiply, reciprocal
+from glmp_core.modeling.terms.rounding import Rounded, over, times
 
 MAX_DEPTH = 200
 CALL_DEPTH = 2  # a function's parentheses take more of Python's stack than plain ones
@@ -44,21 +45,28 @@ class ExpressionReader:
         self._known_words: dict[str, Terms] = {}  # the same, as they are spelled
         self._known_variables: dict[str, int] = {}  # the index of those that are variables
         self._defined: set[Terms] = set()
+        self.first_mentions: list[int] = []  # of each variable, among the tokens
         self._copied_terms = 0
         self._depth = 0
         self._list_depth = -1  # the depth at which a comma between digits separates arguments
         self._after_comma = ""  # the rest of such a token, while its comma is the next one
 
+    @property
+    def names(self) -> list[str]:
+        """Those of the variables and of `let`."""
+        return list(self._meanings)
+
     def expression(self) -> Terms:
         tokens = self._tokens
         weight, terms = self._term()
-        if weight == 1 and terms is not None and tokens.peek() not in SIGNS:
+        is_plain = weight == 1 and not isinstance(weight, Rounded)
+        if is_plain and terms is not None and tokens.peek() not in SIGNS:
             self._count_use(terms)
             return terms
-        total = Sum()
+        total = Sum(merges_products=False)
         while True:
             if terms is None:
-                total.constant += weight
+                total.add_constant(weight)
             else:
                 self._count_use(terms)
                 total.add(weight, terms)
@@ -109,23 +117,23 @@ class ExpressionReader:
     def _term(self) -> tuple[float, Terms | None]:
         """A coefficient, and the product of the factors that are not constant."""
         tokens = self._tokens
-        coefficient, product, divides = 1.0, None, False
+        sign, coefficient, product, divides = 1.0, 1.0, None, False
         while True:
-            coefficient *= self._sign()
+            sign *= self._sign()
             start = tokens.position
             factor = self._raised(self._operand())
             if isinstance(factor, Terms):
-                factor = apply(RECIPROCAL, factor) if divides else factor
+                factor = reciprocal(factor) if divides else factor
                 product = factor if product is None else multiply(product, factor)
             elif not divides:
-                coefficient *= factor
+                coefficient = times(coefficient, factor)
             elif factor:
-                coefficient /= factor
+                coefficient = over(coefficient, factor)
             else:
                 raise tokens.error("division by zero", start)
             word = self._next_word()
             if word in ENDS_OF_TERM:
-                return coefficient, product
+                return coefficient if sign > 0 else negated(coefficient), product
             divides = word == "/"
             if divides or word == "*":
                 tokens.take()
@@ -168,7 +176,7 @@ class ExpressionReader:
             terms = self._call()
         else:
             terms = self._named(word)
-        return terms if terms.degree else terms.constant
+        return folded(terms)
 
     def _number(self, word: str) -> float:
         tokens = self._tokens
@@ -223,7 +231,9 @@ class ExpressionReader:
             sign, exponent = self._sign(), self._operand()
             if sign < 0:
                 exponent = (
-                    multiply(Terms(sign), exponent) if isinstance(exponent, Terms) else -exponent
+                    multiply(Terms(sign), exponent)
+                    if isinstance(exponent, Terms)
+                    else negated(exponent)
                 )
         elif word and word[0] in SUPERSCRIPTS:
             exponent = float(tokens.take().translate(_DIGITS))
@@ -279,7 +289,9 @@ class ExpressionReader:
         return self.name()
 
     def _meaning(self, name: str) -> Terms:
+        """Of the name that was just taken."""
         if name not in self._meanings:
+            self.first_mentions.append(self._tokens.position - 1)
             self._meanings[name] = Terms(linear={self._draft.add_column(Column(name)): 1.0})
         return self._meanings[name]
 

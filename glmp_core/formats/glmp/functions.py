@@ -6,7 +6,8 @@ import re
 from glmp_core.errors import ModelError
 from glmp_core.formats.tokens import END, Tokens, is_numeral
 from glmp_core.modeling.curves import Abs, Exp, Extremum, Function, Log, Power
-from glmp_core.modeling.terms import Terms, apply, raised, weighted_sum
+from glmp_core.modeling.terms import Terms, apply, constant, raised, weighted_sum
+from glmp_core.modeling.terms.rounding import IMPLIED, error_of, is_whole, rounded
 
 EXTREMA = {
     **dict.fromkeys(["max", "maximum"], Extremum(is_maximum=True)),
@@ -34,23 +35,41 @@ def called(name: str, arguments: list[Terms]) -> Terms:
         raise ModelError(f"{name}() takes one argument")
     result = apply(FUNCTIONS[name], *arguments)
     if name in LOG_BASES:
-        return weighted_sum([(1 / math.log(LOG_BASES[name]), result)])
+        weight = 1 / math.log(LOG_BASES[name])
+        return weighted_sum([(rounded(weight, IMPLIED * weight), result)])
     return result
 
 
+def folded(terms: Terms) -> float | Terms:
+    """The number that the terms are, unless they hold a variable or the error of one."""
+    is_number = not (terms.degree or terms.nested_errors or any(terms.errors))
+    return terms.number if is_number else terms
+
+
 def power_of(base: float | Terms, exponent: float | Terms) -> float | Terms:
-    if isinstance(base, Terms) and isinstance(exponent, Terms):
+    if not (isinstance(base, Terms) or isinstance(exponent, Terms)):
+        return _power_of_numbers(base, exponent)
+    base, exponent = (x if isinstance(x, Terms) else constant(x) for x in (base, exponent))
+    if base.degree and exponent.degree:
         raise ModelError(
             "the base or the exponent must be a constant; "
             "write e^x as exp(x), and x^y as exp(y * log(x))"
         )
-    if isinstance(base, Terms) or isinstance(exponent, Terms):
-        result = raised(
-            *(Terms(part) if isinstance(part, float) else part for part in (base, exponent))
-        )
-        return result if result.degree else result.constant
+    return folded(raised(base, exponent))
+
+
+def _power_of_numbers(base: float, exponent: float) -> float:
+    base_error, exponent_error = error_of(base), error_of(exponent)
     try:
-        return math.pow(base, exponent)
+        value = math.pow(base, exponent)
+        if is_whole(value) and value and not (base_error or exponent_error):
+            return value
+        if abs(base) <= base_error:  # the base may be zero
+            largest = math.pow(abs(base) + base_error, exponent)
+            return rounded(value, 2 * largest if exponent >= 0 else math.inf)
+        in_log = -abs(exponent) * math.log1p(-base_error / abs(base))
+        in_log += exponent_error * abs(math.log(abs(base)))
+        return rounded(value, abs(value) * math.expm1(in_log) + math.ulp(value))
     except (ValueError, OverflowError):
         raise ModelError("this power is not a finite real number") from None
 

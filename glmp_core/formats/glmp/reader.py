@@ -3,11 +3,13 @@
 import math
 
 from glmp_core.errors import FileError, ModelError
-from glmp_core.formats.draft import Column, Draft, sides
+from glmp_core.formats.draft import Column, Draft, Row, sides
+from glmp_core.formats.glmp.doubts import Mentions, doubtful_names
 from glmp_core.formats.glmp.expressions import ExpressionReader
 from glmp_core.formats.glmp.functions import is_extremum_call
 from glmp_core.formats.glmp.syntax import KEYWORDS, LONE_HEADINGS, TOKEN, heading_length
-from glmp_core.formats.numerals import INFINITIES
+from glmp_core.formats.numerals import INFINITIES, negated
+from glmp_core.formats.text import Comments, Lines
 from glmp_core.formats.tokens import (
     COMPARISONS,
     END,
@@ -17,14 +19,17 @@ from glmp_core.formats.tokens import (
     Tokens,
     is_numeral,
 )
-from glmp_core.modeling.model import Constraint, Model
-from glmp_core.modeling.terms import Terms, weighted_sum
+from glmp_core.modeling.model import Model
+from glmp_core.modeling.terms import Terms, constant, weighted_sum
+from glmp_core.modeling.terms.rounding import UNIT, error_of, over, plus, rounded
 
 Side = float | Terms | list[Column]
 
+COMMENTS = Comments(idle=r"[^\S\n]*+#", beside_arithmetic="#")
 
-def read_model(lines: list[str], path: str | None) -> Model:
-    tokens = Tokens(lines, path, TOKEN, SPELLINGS, comment="#", line_breaks=True)
+
+def read_model(lines: Lines) -> Model:
+    tokens = Tokens(lines, TOKEN, SPELLINGS, comment="#", line_breaks=True)
     return _Reader(tokens).read()
 
 
@@ -34,6 +39,8 @@ class _Reader:
         self._draft = Draft()
         self._expressions = ExpressionReader(tokens, self._draft)
         self._has_objective = False
+        self._declared: set[str] = set()
+        self._lists_variables = False
 
     def read(self) -> Model:
         tokens, draft = self._tokens, self._draft
@@ -51,7 +58,11 @@ class _Reader:
             raise tokens.error("the file is cut short: it has `begin` but no `end`")
         if not (needs_end or self._has_objective or draft.columns or draft.rows):
             raise tokens.error("the file holds no model")
-        return draft.to_model()
+        model = draft.to_model()
+        firsts, names = self._expressions.first_mentions, self._expressions.names
+        mentions = Mentions(tokens, firsts, names, self._declared, self._lists_variables)
+        model.warnings += doubtful_names(draft, mentions)
+        return model
 
     def _accept_alone(self, words: set[str]) -> bool:
         """Step over the next line if it holds just one of these words."""
@@ -113,7 +124,9 @@ class _Reader:
         columns = self._variables()
         while tokens.peek() not in (LINE_BREAK, *COMPARISONS):
             columns += self._variables()
+        self._lists_variables |= keyword == "variables"
         for column in columns:
+            self._declared.add(column.name)
             column.integer |= keyword != "variables"
             if keyword == "binary":
                 column.restrict(0.0, 1.0)
@@ -144,7 +157,7 @@ class _Reader:
             for column in body:
                 column.restrict(lower, upper)
         elif label is not None or not self._accept_as_bound(body, lower, upper):
-            self._draft.rows.append(Constraint(body, lower, upper, label or None))
+            self._draft.rows.append(Row(body, lower, upper, label or None))
 
     def _relation(self) -> tuple[Terms | list[Column], float, float]:
         """What is compared, and its lower and upper side."""
@@ -179,7 +192,7 @@ class _Reader:
         if tokens.peek(1) == "," and not is_numeral(tokens.peek()):
             return self._variables()
         terms = self._expressions.expression()
-        return terms if terms.degree else terms.constant
+        return terms if terms.degree else terms.number
 
     def _comparison(self) -> str:
         if self._tokens.peek() not in COMPARISONS:
@@ -202,12 +215,25 @@ class _Reader:
         if body.degree != 1 or len(body.linear) != 1:
             return False
         ((index, coefficient),) = body.linear.items()
-        ends = [(side - body.constant) / coefficient for side in (lower, upper)]
+        if body.errors or body.rounding > UNIT:
+            error = body.errors.get((index,), error_of(coefficient, body.rounding))
+            coefficient = rounded(coefficient, error)
+        ends = [_solved(side, body.number, coefficient) for side in (lower, upper)]
         if [*map(math.isinf, ends)] != [math.isinf(lower), math.isinf(upper)]:
             return False  # the division overflowed
         self._draft.columns[index].restrict(*(ends if coefficient > 0 else reversed(ends)))
         return True
 
 
+def _solved(side: float, shift: float, coefficient: float) -> float:
+    """The x of coefficient * x + shift = side."""
+    if math.isinf(side):
+        return side / coefficient
+    moved = plus(side, negated(shift)) if shift or error_of(shift) else side
+    if abs(coefficient) == 1 and not error_of(coefficient):
+        return moved if coefficient > 0 else negated(moved)
+    return over(moved, coefficient)
+
+
 def _as_body(side: Side) -> Terms | list[Column]:
-    return Terms(side) if isinstance(side, float) else side
+    return constant(side) if isinstance(side, float) else side

@@ -5,7 +5,7 @@ import re
 from glmp_core.formats.draft import MAXIMIZE_WORDS, MINIMIZE_WORDS
 from glmp_core.formats.numerals import INFINITIES, NUMERAL
 from glmp_core.formats.quoting import QUOTED, quoted
-from glmp_core.formats.tokens import SIGNS_OUTSIDE_ASCII, SUPERSCRIPTS, Tokens
+from glmp_core.formats.tokens import SIGNS_OUTSIDE_ASCII, SUPERSCRIPTS, Tokens, token_pattern
 
 KEYWORDS = {
     **dict.fromkeys(MINIMIZE_WORDS, "minimize"),
@@ -24,17 +24,13 @@ NO_FACTORS = {*LONE_HEADINGS, "free", "and", "or", "for", "where", "end"}
 
 _LETTER = rf"[^\x00-/:-@\[-^`{{-\x7f\s{SIGNS_OUTSIDE_ASCII}]"
 _NAME = rf"(?![0-9]){_LETTER}+(?:\[[\w,]+\])*"
-TOKEN = re.compile(
-    "|".join(
-        [
-            r"[-+(),]",
-            NUMERAL,
-            r"[sS]\.[tT]\b\.?",
-            _NAME,
-            QUOTED,
-            rf"\*\*|[<>=!]=|=[<>]|[{SUPERSCRIPTS}]+|#.*|\S",
-        ]
-    )
+TOKEN = token_pattern(
+    r"[-+(),]",
+    NUMERAL,
+    r"[sS]\.[tT]\b\.?",
+    _NAME,
+    QUOTED,
+    rf"\*\*|[<>=!]=|=[<>]|[{SUPERSCRIPTS}]+|#.*|\S",
 )
 _WHOLE_NAME = re.compile(_NAME)
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")  # pasted text has x₁

@@ -7,23 +7,34 @@ from typing import NamedTuple
 
 from glmp_core.formats.draft import MAXIMIZE_WORDS, MINIMIZE_WORDS
 from glmp_core.formats.numerals import INFINITIES, NUMERAL
-from glmp_core.formats.tokens import COMPARISONS, END, SIGNS_OUTSIDE_ASCII, SPELLINGS, Tokens
+from glmp_core.formats.tokens import (
+    COMPARISONS,
+    END,
+    SIGNS_OUTSIDE_ASCII,
+    SPELLINGS,
+    Tokens,
+    token_pattern,
+)
 
 _LETTER = rf"[^-+*^<>=:\[\]\\\s{SIGNS_OUTSIDE_ASCII}]"
 # Gurobi writes indices in brackets, where a quadratic part would have a space or a sign first.
 _NAME = rf"(?![./]){_LETTER}+(?:\[[^\s\[\]\\*^]+\]{_LETTER}*)*"
-TOKEN = re.compile(rf"\+|->|-|{NUMERAL}|{_NAME}|\*\*|[<>=]=|=[<>]|\\.*|\S")
+_SYMBOL = r"\*\*|[<>=]=|=[<>]|\\.*|\S"
+TOKEN = token_pattern(r"\+|->|-", NUMERAL, _NAME, _SYMBOL)
+# Here only a space, a colon or a last `^2` ends a word, so that a name may hold signs.
+_WORD_END = r"(?=(?:\^2)?(?![^\s:\\]))"
+SPACED_TOKEN = token_pattern(
+    r"\+|->|-",
+    r"(?i:semi(?=-continuous|-integer)|multi(?=-objectives))",
+    rf"(?!/){_LETTER}[^\s:\\]*?{_WORD_END}",
+    _SYMBOL,
+)
 LP_SPELLINGS = {**SPELLINGS, "<": "<=", ">": ">="}
 _WHOLE_NAME = re.compile(_NAME)
 
 REFUSED_HEADINGS = {
-    "sos": "SOS constraints",
-    "sos1": "SOS constraints",
-    "sos2": "SOS constraints",
-    "semi": "semi-continuous variables",
-    "semis": "semi-continuous variables",
-    "semi - continuous": "semi-continuous variables",
-    "semi - integer": "semi-integer variables",
+    "sos1": "the SOS sections of lp_solve",
+    "sos2": "the SOS sections of lp_solve",
     "user cuts": "user cuts",
     "general constraints": "general constraints",
     "general constraint": "general constraints",
@@ -43,6 +54,9 @@ HEADINGS = {
     **dict.fromkeys(["bound", "bounds"], "bounds"),
     **dict.fromkeys(["gen", "general", "generals", "int", "integer", "integers"], "integers"),
     **dict.fromkeys(["bin", "binary", "binaries"], "binaries"),
+    **dict.fromkeys(["semi", "semis", "semi - continuous"], "semi-continuous"),
+    "semi - integer": "semi-integer",
+    "sos": "sos",
     "end": "end",
     **REFUSED_HEADINGS,
 }
@@ -89,7 +103,9 @@ def _headings(tokens: Tokens) -> list[tuple[str, int, int]]:
             if kind := HEADINGS.get(" ".join(words[start:stop]).lower()):
                 following = words[stop].lower() if stop < line_end else END
                 if stop > start + 1 or _opens_section(kind, following, len(found)):
-                    found.append((kind, start, stop + (following == ":")))
+                    # Gurobi's `Lazy Constraints 2` says how eagerly to add them.
+                    is_level = kind == "lazy" and following.isdecimal() and stop + 1 == line_end
+                    found.append((kind, start, stop + (following == ":" or is_level)))
                 break
     return found
 

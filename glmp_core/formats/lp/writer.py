@@ -4,12 +4,12 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
-from glmp_core.formats.draft import Column, Draft
+from glmp_core.formats.draft import Column, Draft, Row
 from glmp_core.formats.layout import signed, wrapped
 from glmp_core.formats.lifting import OBJECTIVE_NAME, Dialect, lift
 from glmp_core.formats.lp.syntax import RESERVED
 from glmp_core.formats.numerals import write_number
-from glmp_core.modeling.model import Constraint, Model
+from glmp_core.modeling.model import Model
 from glmp_core.modeling.terms import Terms
 
 _SAFE_NAME = re.compile(r"[A-Za-z_][\w.]*(?:\([\w.,]*\)[\w.]*)*", re.ASCII)
@@ -40,6 +40,11 @@ def _lines(draft: Draft) -> Iterator[str]:
     if integers := [column.name for column in draft.columns if column.integer]:
         yield "Generals"
         yield " " + wrapped(integers)
+    if draft.sets:
+        yield "SOS"
+    for kind, members, name in draft.sets:
+        weighted = (f"{names[index]}:{weight}" for weight, index in enumerate(members, 1))
+        yield wrapped([f" {name}: S{kind}::", *weighted])
     yield "End"
 
 
@@ -51,7 +56,7 @@ def _objective(terms: Terms, names: list[str]) -> Iterator[str]:
         yield from ("+ [", *_quadratic(terms, names, scale=2.0), "] / 2")
 
 
-def _constraint(row: Constraint, names: list[str]) -> Iterator[str]:
+def _constraint(row: Row, names: list[str]) -> Iterator[str]:
     yield f" {row.name}:"
     yield from _pieces((value, names[index]) for index, value in row.terms.linear.items())
     if row.terms.quadratic:

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 
 from glmp_core.errors import FileError, UnsupportedError
 from glmp_core.formats.numerals import read_number, shown
+from glmp_core.formats.text import Lines
 
 REFUSED_SECTIONS = {
-    "SOS": "SOS constraints",
-    "SETS": "SOS constraints",
-    "INDICATORS": "indicator constraints",
     "USERCUTS": "user cuts",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
@@ -17,11 +15,13 @@ REFUSED_SECTIONS = {
     "SCENARIOS": "scenarios",
 }
 QUADRATIC_SECTIONS = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"}
+LOGIC_SECTIONS = {"SOS", "SETS", "INDICATORS"}
 SETTINGS = {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME"}
 SECTIONS = {
     *("ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"),
     *SETTINGS,
     *QUADRATIC_SECTIONS,
+    *LOGIC_SECTIONS,
     *REFUSED_SECTIONS,
 }
 
@@ -33,20 +33,20 @@ _FIXED_WIDTH = 61
 class Records:
     """A cursor over the lines that hold data. Only the fixed layout lets a name hold a space."""
 
-    def __init__(self, lines: list[str], path: str | None, is_fixed: bool) -> None:
-        self._lines, self._path, self._is_fixed = lines, path, is_fixed
-        self.line = 0
+    def __init__(self, lines: Lines, is_fixed: bool) -> None:
+        self._lines, self._is_fixed = lines, is_fixed
+        self.line = 0  # counts from 1 among the lines that hold something
         self.section = ""
 
     def check_whole(self) -> None:
         """Look for the end first: a line cut in two would give a less helpful error."""
-        if not any(line.upper().split() == ["ENDATA"] for line in reversed(self._lines)):
-            self.line = len(self._lines)
+        if not any(line.upper().split() == ["ENDATA"] for line in reversed(self._lines.texts)):
+            self.line = len(self._lines.texts)
             raise self.error("the file is cut short, or is not MPS: it has no ENDATA")
 
     def __iter__(self) -> Iterator[tuple[bool, list[str]]]:
         """Whether each line is a section's heading, and its fields."""
-        for line, text in enumerate(self._lines, 1):
+        for line, text in enumerate(self._lines.texts, 1):
             self.line = line
             fields = text.split()
             if not fields or text[0] == "*" or fields[0] == "*":
@@ -65,6 +65,8 @@ class Records:
         if len(fields) == 1 or fields[1] in ("*", "$") or self.section in ("", *SETTINGS):
             return True
         if word in ("QSECTION", "QCMATRIX", *SETTINGS) and len(fields) == 2:
+            return True
+        if word == "LAZYCONS" and len(fields) == 2 and fields[1].isdecimal():  # Gurobi's level
             return True
         return not text[0].isspace() and word in ("QSECTION", "QCMATRIX", *REFUSED_SECTIONS)
 
@@ -88,8 +90,9 @@ class Records:
     def unsupported(self, feature: str) -> UnsupportedError:
         return UnsupportedError(str(self.error(f"{feature} are not supported")))
 
-    def error(self, cause: str, field: str | None = None) -> FileError:
+    def error(self, cause: str, field: str | None = None, line: int | None = None) -> FileError:
         """An error at a field of the present line; by default, at its first."""
-        text = self._lines[self.line - 1]
+        at = (line or self.line) - 1
+        text, number = self._lines.texts[at], self._lines.numbers[at]
         match = re.search(rf"(?<!\S){re.escape(field)}(?!\S)" if field else r"\S", text)
-        return FileError(cause, self._path, self.line, match.start() + 1 if match else 1)
+        return FileError(cause, self._lines.path, number, match.start() + 1 if match else 1)

@@ -5,17 +5,17 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
-from glmp_core.formats.draft import Column, Draft
+from glmp_core.formats.draft import Column, Draft, Row
 from glmp_core.formats.lifting import OBJECTIVE_NAME, Dialect, lift
 from glmp_core.formats.mps.records import SECTIONS
 from glmp_core.formats.numerals import write_number
-from glmp_core.modeling.model import Constraint, Model
+from glmp_core.modeling.model import Model
 
 _SAFE_NAME = re.compile(r"[A-Za-z_][-\w.,()\[\]]*", re.ASCII)
 _AVOIDED = {*SECTIONS, "MARKER"}
 
 
-def _holds_range(row: Constraint) -> bool:
+def _holds_range(row: Row) -> bool:
     """A range is a width, from which the upper side must come back to the last bit."""
     width = row.upper - row.lower
     return not row.terms.quadratic and width > 0 and row.lower + width == row.upper
@@ -45,6 +45,7 @@ def _lines(draft: Draft) -> Iterator[str]:
     yield "BOUNDS"
     for column in draft.columns:
         yield from _bounds(column)
+    yield from _sets(draft)
     yield from _quadratic_sections(draft)
     yield "ENDATA"
 
@@ -53,7 +54,7 @@ def _record(first: str, second: str | None, value: float, kind: str = "") -> str
     return f" {kind:2} {first:8}  {second:8}  {write_number(value)}"
 
 
-def _kind(row: Constraint) -> str:
+def _kind(row: Row) -> str:
     if row.lower == row.upper:
         return "E"
     return "L" if row.lower == -math.inf and row.upper < math.inf else "G"
@@ -103,6 +104,15 @@ def _bounds(column: Column) -> Iterator[str]:
         high = f" PL BOUND     {name}" if upper == math.inf else _record("BOUND", name, upper, "UP")
         # SCIP forgets an integer's UP 1 at a later LO. Others forget LO 0 at a later negative UP.
         yield from (high, low) if upper < 0 == lower else (low, high)
+
+
+def _sets(draft: Draft) -> Iterator[str]:
+    if draft.sets:
+        yield "SOS"
+    for kind, members, name in draft.sets:
+        yield f" S{kind} {name}"
+        for weight, index in enumerate(members, 1):
+            yield f"    {draft.columns[index].name:8}  {weight}"
 
 
 def _quadratic_sections(draft: Draft) -> Iterator[str]:

@@ -5,8 +5,9 @@ import re
 from itertools import islice
 
 from glmp_core.errors import FileError, UnsupportedError
-from glmp_core.formats.files import read_text
+from glmp_core.formats.files import read_bytes
 from glmp_core.formats.nl.header import Header
+from glmp_core.formats.text import decode
 
 _LINE = re.compile(r"\S[^\r\n]*+")
 
@@ -29,7 +30,7 @@ class Names:
         paths = [f"{stub}.{extension}{packed}" for packed in ("", ".gz")]
         if (path := next(filter(os.path.isfile, paths), None)) is None:
             return []
-        lines = islice(_LINE.finditer(read_text(path)), count + more + 1)
+        lines = islice(_LINE.finditer(decode(read_bytes(path), path)), count + more + 1)
         names = [line[0].rstrip() for line in lines]
         if len(names) not in (count, count + more):
             self.warnings.append(f"{path}: ignored, as it does not list {count + more} names")

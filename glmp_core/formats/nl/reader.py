@@ -8,13 +8,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from glmp_core.errors import FileError, ModelError, OptionError, UnsupportedError
-from glmp_core.formats.files import decode
 from glmp_core.formats.nl.conditions import add_condition, at_most, every, some
 from glmp_core.formats.nl.header import LINES, Header, read_header
 from glmp_core.formats.nl.names import Names
 from glmp_core.formats.nl.operators import Value, as_condition, as_number, evaluate
 from glmp_core.formats.nl.segments import SegmentReader, Segments
 from glmp_core.formats.nl.streams import BinaryStream, Stream, TextStream
+from glmp_core.formats.text import decode
 from glmp_core.modeling.expression import Expression, as_expression
 from glmp_core.modeling.logic import add_sos
 from glmp_core.modeling.model import Model

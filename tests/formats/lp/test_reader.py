@@ -77,11 +77,7 @@ def test_objectives(objective, expected):
 @pytest.mark.parametrize(
     ("parts", "feature"),
     [
-        ({"tail": "SOS\ns: S1:: x:1 y:2"}, "SOS"),
-        ({"rows": "s: S2:: x:1 y:2"}, "SOS"),
-        ({"tail": "Semi-Continuous\nx"}, "semi-continuous"),
-        ({"tail": "Semis\nx"}, "semi-continuous"),
-        ({"rows": "c: b = 1 -> x <= 2"}, "indicator"),
+        ({"rows": "c: b = 1 <-> x <= 2"}, "indicator constraints with <->"),
         ({"tail": "General Constraints\ng: x = MAX ( y , 1 )"}, "general constraints"),
         ({"tail": "PWLObj\nx: (0, 0) (1, 1)"}, "piecewise-linear"),
         ({"tail": "User Cuts\nx <= 1"}, "user cuts"),

@@ -102,11 +102,6 @@ def test_bounds(columns, bounds, expected):
 @pytest.mark.parametrize(
     ("tail", "feature"),
     [
-        ("SOS\n S1 s\n x 1", "SOS"),
-        (" S1 m 'MARKER' 'SOSORG'", "SOS"),
-        ("BOUNDS\n SC b x 4", "semi-continuous"),
-        ("BOUNDS\n SI b x 4", "semi-integer"),
-        ("INDICATORS\n IF row x 1", "indicator"),
         ("GENCONS\n MAX g\n x", "general constraints"),
         ("CSECTION k 0 QUAD\n x\n y", "cones"),
         ("PWLOBJ\n x 0 0", "piecewise-linear"),
