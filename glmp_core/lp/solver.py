@@ -14,6 +14,8 @@ from glmp_core.lp.dual_bound import dual_bound, proves_infeasible
 from glmp_core.lp.program import Edit, LinearProgram, same_pattern
 from glmp_core.lp.scaling import Scaling, column_units, without_huge_bounds
 
+EASE = 1e-13
+
 
 @dataclass(slots=True)
 class Outcome:
@@ -93,7 +95,10 @@ class LPSolver:
                 best = _better(best, self._checked(lp, self._solve_from_scratch(lp)))
             if best.point is None and best.bound < cutoff:
                 proof = _by_ray(lp, self._phase_one_duals(lp))
-                return best if proof.ray is None else proof
+                if proof.ray is not None:
+                    return proof
+                if not best.seems_unbounded:
+                    best = _better(best, self._checked(lp, self._solve_from_scratch(_eased(lp))))
         return best
 
     def guess(self, lp: LinearProgram) -> Outcome:
@@ -205,6 +210,13 @@ class LPSolver:
 def _by_ray(lp: LinearProgram, ray: Floats | None) -> Outcome:
     is_proved = ray is not None and proves_infeasible(lp, ray)
     return Outcome(math.inf, ray=ray) if is_proved else Outcome()
+
+
+def _eased(lp: LinearProgram) -> LinearProgram:
+    """A backend may refuse rows that miss each other by rounding alone. Its duals still serve."""
+    sizes = lp.matrix.absolute.times(np.abs(np.clip(0.0, lp.lower, lp.upper)))
+    lower, upper = (EASE * (sizes + np.abs(side)) for side in (lp.row_lower, lp.row_upper))
+    return replace(lp, row_lower=lp.row_lower - lower, row_upper=lp.row_upper + upper)
 
 
 def _elastic(lp: LinearProgram) -> LinearProgram:

@@ -87,6 +87,12 @@ class CurveTerms:
     def at(self, x: Floats, method: str = "limit") -> Floats:
         return self.coefficient * self.curves.at(x, method)[self.curve]
 
+    def of_arguments(self, chosen: Bools) -> "CurveTerms":
+        """The terms whose argument is one of the marked variables."""
+        curves, kept = np.flatnonzero(chosen[self.curves.argument]), chosen[self.argument]
+        curve = curves.searchsorted(self.curve[kept])
+        return CurveTerms(self.curves.only(curves), self.row[kept], curve, self.coefficient[kept])
+
     def times(self, factors: Floats) -> "CurveTerms":
         """With each function times its factor."""
         return replace(self, coefficient=self.coefficient * factors[self.row])

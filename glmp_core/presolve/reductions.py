@@ -9,6 +9,7 @@ from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, marked, max_by
 from glmp_core.presolve.lowering import LARGEST_CONSTANT, LARGEST_SHIFT
 from glmp_core.presolve.problem import Problem, linear_ranges
 from glmp_core.presolve.rewriting import substituted, without_rows
+from glmp_core.presolve.rounding import Addends, with_constants
 
 
 class Substitution(NamedTuple):
@@ -48,11 +49,25 @@ def without_redundant_rows(problem: Problem) -> Problem:
 
 
 def without_fixed_variables(problem: Problem) -> tuple[Problem, Substitution] | None:
-    is_fixed = (problem.lower == problem.upper) & ~marked(problem.curves.argument, problem.size)
+    is_fixed = problem.lower == problem.upper
     if not is_fixed.any():
         return None
+    problem = _with_constant_curves_folded(problem, is_fixed)
     way_back = _keeping(~is_fixed, np.where(is_fixed, problem.lower, 0.0))
     return substituted(problem, *way_back), way_back
+
+
+def _with_constant_curves_folded(problem: Problem, is_fixed: Bools) -> Problem:
+    """Propagation has shown that each of these curves is defined there."""
+    if not is_fixed[problem.curves.argument].any():
+        return problem
+    terms, x = problem.curves.of_arguments(is_fixed), np.where(is_fixed, problem.lower, 0.0)
+    values = terms.at(x)
+    sizes = 8 * (np.abs(values) + np.abs(terms.at(x, "slope") * x[terms.argument]))
+    constants = Addends(values, sizes).summed(terms.row, problem.row_count)
+    return replace(
+        with_constants(problem, constants), curves=problem.curves.of_arguments(~is_fixed)
+    )
 
 
 def with_needed_sides(problem: Problem) -> Problem:

@@ -48,9 +48,13 @@ class Statement:
         objective, variables = model.objective.terms, model.variables
         if model.maximizing:
             objective = weighted_sum([(-1.0, objective)])
+        lower, upper = [v.lb for v in variables], [v.ub for v in variables]
+        for index, (below, above) in model.columns.bound_errors.items():
+            lower[index] -= below
+            upper[index] += above
         return cls(
-            [variable.lb for variable in variables],
-            [variable.ub for variable in variables],
+            lower,
+            upper,
             [variable.integer for variable in variables],
             list(model.names),
             [Row(objective), *(Row(row.terms, row.lower, row.upper) for row in model.constraints)],

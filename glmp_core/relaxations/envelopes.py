@@ -4,6 +4,8 @@ These differ only in how they rewrite the problem first.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -43,6 +45,10 @@ class Envelopes(Relaxation):
         self.description = f"{description}, curves" if problem.curves else description
         if problem.curves and len(problem.products.row) == 0:
             self.description = "curves"
+        self._again = partial(
+            Envelopes, description=description, remainders=remainders, stated=stated, lazy=lazy
+        )
+        self._with_forms = problem
         self.problem = lifted = problem.lifted
         self._operands, self._remainders = problem.operands, remainders
         self.monomials = monomials = Monomials(lifted)
@@ -66,6 +72,7 @@ class Envelopes(Relaxation):
         self._fbbt: FBBT | None = None
         is_direction = lifted.is_factor | lifted.integer | splits_variables | is_small
         is_direction[stated : problem.size] = False
+        is_direction[problem.size :] = True
         columns = np.flatnonzero(is_direction)
         forms = problem.operands.take_rows(columns)
         self.directions = Directions(
@@ -80,6 +87,11 @@ class Envelopes(Relaxation):
         self.violations = Violations(lifted, monomials, is_direction)
         is_tame = np.abs(self.directions.root).max(initial=0.0) < TAME_END
         self.has_global_proofs = bool(is_tame and monomials.is_inline.all() and not curves)
+
+    def with_directions(self, forms: SparseMatrix) -> "Envelopes":
+        """The same relaxation, with boxes that bound these forms of the variables too."""
+        problem = self._with_forms
+        return self._again(replace(problem, forms=SparseMatrix.stacked(problem.forms, forms)))
 
     def _lay_out(self) -> None:
         monomials, is_awake = self.monomials, self._is_awake

@@ -88,8 +88,7 @@ class Run:
             # Imported here, as is the coordinator below, so that a plain solve does not pay.
             from glmp_core.runtime.checkpoint.checkpointer import Checkpointer
 
-            tolerance = self._options.feasibility_tol
-            self._saving = Checkpointer(self._checkpoint, self._model, tolerance)
+            self._saving = Checkpointer(self._checkpoint, self._model, self._options.tolerances)
         set_up = self._set_up = SetUp(self._model, self._options, self._lps, start, self._enter)
         try:
             return self._searched(set_up.searching(self._saving, True, -math.inf))

@@ -4,6 +4,7 @@ import math
 
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.presolve.problem import Problem
+from glmp_core.relaxations.base import Relaxation
 from glmp_core.search.node import Node
 from glmp_core.search.tree import Tree
 
@@ -17,6 +18,12 @@ class Saving:
     @property
     def note(self) -> str:
         return ""
+
+    def fitted(
+        self, relaxation: Relaxation, presolved: Presolved, problem: Problem
+    ) -> Relaxation | None:
+        """The relaxation with the directions that the saved boxes need; None if it cannot be."""
+        return relaxation
 
     def resume(
         self, tree: Tree, presolved: Presolved, problem: Problem | None

@@ -50,6 +50,12 @@ class SetUp:
         incumbents = self._incumbents(presolved, pruner)
         problem = self._bounded(presolved, pruner, incumbents)
         relaxation = options.relaxation.build(problem or presolved.problem, self._context)
+        if problem is not None and isinstance(options.relaxation, Auto):
+            # The default may have chosen otherwise in the release that saved the checkpoint.
+            fitted = saving.fitted(relaxation, presolved, problem)
+            if fitted is None and takes_logs:
+                return self.searching(saving, False, known_bound)
+            relaxation = fitted or relaxation
         tree = Tree(relaxation, options.rules, incumbents, pruner, self._lps)
         # The saved point comes in only now: it would change the derived bounds, and with them
         # the directions that the saved boxes need.

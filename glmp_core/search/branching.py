@@ -9,6 +9,7 @@ import numpy as np
 from glmp_core.arrays import Bools, Floats
 
 NEAR_ZERO = 1 / 64  # of a range: where an end at zero stands when the range is split by ratios
+FACTOR_WEIGHT = 1.0
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -77,12 +78,20 @@ class Pseudocost:
 
 
 class Auto:
-    """Pseudocosts for fractional integers, and else the largest weighted error."""
+    """One score for integers and factors: the rise in the bound that pseudocosts promise.
+
+    Among the factors, the largest weighted error is the candidate.
+    """
 
     def choose(self, node: Candidates) -> Split | None:
-        if node.fractions.any():
-            return _best(node, _promise_of_fractions(node))
-        return _best(node, node.errors)
+        if not node.fractions.any():
+            return _best(node, node.errors)
+        fractions = _promise_of_fractions(node)
+        factor = int(node.errors.argmax())
+        is_measured = node.gain_per_fraction.any()
+        if is_measured and FACTOR_WEIGHT * _promise_of_errors(node)[factor] > fractions.max():
+            return _best(node, node.errors)
+        return _best(node, fractions)
 
 
 def _promise_of_errors(node: Candidates) -> Floats:

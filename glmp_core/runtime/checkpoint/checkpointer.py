@@ -12,14 +12,17 @@ from glmp_core.modeling.model import Model
 from glmp_core.modeling.printing import counted
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.presolve.problem import Problem
+from glmp_core.relaxations.base import Relaxation
+from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.runtime.checkpoint.archive import read_snapshot, write_snapshot
-from glmp_core.runtime.checkpoint.directions import fitted_nodes, meaning_of
+from glmp_core.runtime.checkpoint.directions import fitted_nodes, meaning_of, missing_forms
 from glmp_core.runtime.checkpoint.fingerprint import Fingerprints
 from glmp_core.runtime.checkpoint.snapshot import Snapshot
 from glmp_core.runtime.parallel.plan import bound_with
 from glmp_core.runtime.saving import Saving
 from glmp_core.search.node import Node
 from glmp_core.search.tree import Tree
+from glmp_core.tolerances import Tolerances
 
 # The wait for the next save grows with the run's age, between these two numbers of seconds.
 SHORTEST_WAIT, LONGEST_WAIT = 1.0, 10.0
@@ -27,10 +30,11 @@ WAIT_PER_SAVING_SECOND = 30.0  # so that a large tree spends about 3% of its tim
 
 
 class Checkpointer(Saving):
-    def __init__(self, path: str, model: Model, tolerance: float) -> None:
+    def __init__(self, path: str, model: Model, tolerances: Tolerances) -> None:
         """Refuses an unusable file or place at once, and not after hours of search."""
         if not path:
             raise FileError("the checkpoint's file name is empty")
+        self._tolerances, tolerance = tolerances, tolerances.feasibility_tol
         self._path, self._prints = path, Fingerprints(model)
         self._target = os.path.abspath(path)  # the program may change its folder meanwhile
         fingerprint, variables = self._prints.of_model(), len(model.variables)
@@ -53,6 +57,15 @@ class Checkpointer(Saving):
     def note(self) -> str:
         return "; ".join(filter(None, [self._resumption, self._failure]))
 
+    def fitted(
+        self, relaxation: Relaxation, presolved: Presolved, problem: Problem
+    ) -> Relaxation | None:
+        if not self._saved.nodes or not isinstance(relaxation, Envelopes):
+            return relaxation
+        meaning = meaning_of(relaxation.directions, presolved, self._prints)
+        forms = missing_forms(self._saved, meaning, presolved, problem)
+        return forms and (relaxation.with_directions(forms) if forms.shape[0] else relaxation)
+
     def resume(
         self, tree: Tree, presolved: Presolved, problem: Problem | None
     ) -> list[Node] | None:
@@ -66,8 +79,8 @@ class Checkpointer(Saving):
         bound, floor = map(presolved.objective.from_user, (saved.bound, saved.floor))
         if pruner.closes(bound):
             return []
-        gap = pruner.tolerances.gap_at(pruner.best)
-        if floor < math.inf and not pruner.best - floor <= gap:
+        best = presolved.objective.to_user(pruner.best)
+        if saved.floor < math.inf and not best - saved.floor <= self._tolerances.gap_at(best):
             cause = "was pruned with wider tolerances"
         elif (nodes := fitted_nodes(saved, self._meaning, directions, presolved, problem)) is None:
             cause = "was split along other directions"

@@ -6,7 +6,7 @@ that kept only one of several optima could keep different ones in two releases.
 
 import numpy as np
 
-from glmp_core.arrays import Floats, Ints, SparseMatrix, max_by, sum_by
+from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, max_by, sum_by
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.presolve.problem import OUTWARDS, Problem
 from glmp_core.relaxations.base import Box, Directions
@@ -38,13 +38,8 @@ def fitted_nodes(
 
     To leave such a direction out would be sound, but each box could grow to the whole space.
     """
-    kept, units = _kept_and_units(presolved)
-    old = _in_columns_of(saved.meaning, meaning)
-    sizes = np.full(old.shape[1], np.inf)
-    sizes[kept] = np.maximum(-problem.lower, problem.upper) * np.abs(units)
-    partners, scales, slacks = _partners(old, meaning.forms, sizes)
-    varies = ((saved.lower != saved.lower[:1]) | (saved.upper != saved.upper[:1])).any(axis=0)
-    if (varies & (slacks == np.inf)).any():
+    partners, scales, slacks = _matched(saved, meaning, presolved, problem)
+    if _is_missed(saved, slacks).any():
         return None
     lower, upper = (np.tile(end, (len(saved.bounds), 1)) for end in directions.root)
     for k in np.flatnonzero(slacks < np.inf):
@@ -64,6 +59,40 @@ def fitted_nodes(
         Node(Box(lower[i], upper[i]), from_user(float(saved.bounds[i])), int(saved.depths[i]))
         for i in np.flatnonzero((lower <= upper).all(axis=1))
     ]
+
+
+def missing_forms(
+    saved: Snapshot, meaning: Meaning, presolved: Presolved, problem: Problem
+) -> SparseMatrix | None:
+    """The directions that the saved boxes need and that are gone, over the problem's variables.
+
+    None if one of them holds a variable that the problem lacks.
+    """
+    kept, units = _kept_and_units(presolved)
+    missed = np.flatnonzero(_is_missed(saved, _matched(saved, meaning, presolved, problem)[2]))
+    forms = _in_columns_of(saved.meaning, meaning).take_rows(missed)
+    if not np.isin(forms.columns, kept).all():
+        return None
+    columns = kept.searchsorted(forms.columns)
+    return SparseMatrix(
+        (len(missed), len(kept)), forms.rows, columns, forms.values * units[columns]
+    )
+
+
+def _matched(
+    saved: Snapshot, meaning: Meaning, presolved: Presolved, problem: Problem
+) -> tuple[Ints, Floats, Floats]:
+    kept, units = _kept_and_units(presolved)
+    old = _in_columns_of(saved.meaning, meaning)
+    sizes = np.full(old.shape[1], np.inf)
+    sizes[kept] = np.maximum(-problem.lower, problem.upper) * np.abs(units)
+    return _partners(old, meaning.forms, sizes)
+
+
+def _is_missed(saved: Snapshot, slacks: Floats) -> Bools:
+    varies = ((saved.lower != saved.lower[:1]) | (saved.upper != saved.upper[:1])).any(axis=0)
+    is_missed: Bools = varies & (slacks == np.inf)
+    return is_missed
 
 
 def _kept_and_units(presolved: Presolved) -> tuple[Ints, Floats]:
