@@ -12,22 +12,26 @@ from glmp_core.presolve.intervals import Intervals
 # libm is good to a few ulps, but the error of a typed exponent grows with the value's logarithm.
 SHARE = 2e-13
 INVERSE_SHARE = 1e-12
+SLACK = 2e-15  # of an argument's ends, which may be a few roundings off
+TINY = 1e-300
 
 
-def image(curve: Curve, lower: Floats, upper: Floats) -> Intervals:
+def image(curve: Curve, lower: Floats, upper: Floats, slack: float = SLACK) -> Intervals:
     """Crossed where the curve is defined nowhere in the interval."""
-    ends, exists = _monotone_pieces(curve, lower, upper)
+    ends, exists = _monotone_pieces(curve, *_outwards(lower, upper, slack))
     values = curve.limit(ends)
     least = values.min(axis=(0, 1), where=exists, initial=np.inf)
     most = values.max(axis=(0, 1), where=exists, initial=-np.inf)
     # A value that overflows or underflows is no bound in that direction.
     least = np.where(exists.any(axis=0), np.minimum(least, 1e300), least)
-    return _outwards(least, most + 1e-300 * (most == 0) * (not curve.is_scale_free), SHARE)
+    least = np.where((np.abs(least) < TINY) & np.signbit(least) & (lower < 0), -TINY, least)
+    most = np.where((np.abs(most) < TINY) & ~np.signbit(most) & (curve.at(1.0) != 0), TINY, most)
+    return _outwards(least, most, SHARE)
 
 
 def preimage(curve: Curve, argument: Intervals, value: Intervals) -> Intervals:
     """The hull of the arguments at which the curve may be in range; crossed if there is none."""
-    ends, exists = _monotone_pieces(curve, *argument)
+    ends, exists = _monotone_pieces(curve, *_outwards(*argument, SLACK))
     values, (least, most) = curve.limit(ends), _outwards(*value, SHARE)
     exists = exists & (values.max(axis=0) >= least) & (values.min(axis=0) <= most)
     wanted = np.minimum(np.maximum(values, least), most)
@@ -40,7 +44,6 @@ def preimage(curve: Curve, argument: Intervals, value: Intervals) -> Intervals:
 
 def _monotone_pieces(curve: Curve, lower: Floats, upper: Floats) -> tuple[Floats, Bools]:
     """The ends of the parts left and right of the turning point, and which parts exist."""
-    lower, upper = _outwards(lower, upper, 2e-15)
     turn = curve.turning_point
     if curve.bends[0] == UNDEFINED:
         lower = np.maximum(lower, 0.0) + 0.0

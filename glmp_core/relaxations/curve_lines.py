@@ -11,6 +11,7 @@ import numpy as np
 
 from glmp_core.arrays import EPSILON, Bools, Floats
 from glmp_core.modeling.curves import CONVEX, UNDEFINED
+from glmp_core.presolve.curve_ranges import TINY
 from glmp_core.presolve.curve_terms import Curves
 from glmp_core.relaxations.tangents import DEPTH, RATIO
 
@@ -100,7 +101,7 @@ class SignedCurves:
             slope = np.where(is_narrow | is_open.any(axis=0), self.slope(at), slope)
             slope = np.where(is_open.all(axis=0), np.nan, np.where(width == 0, 0.0, slope))
         drops = values - slope * ends - MARGIN * (np.abs(values) + np.abs(slope * ends))
-        constant = np.where(is_open, np.inf, drops).min(axis=0)
+        constant = np.where(is_open, np.inf, drops).min(axis=0) - TINY
         is_line = (bend == -CONVEX) & (np.abs(constant) + np.abs(slope) < LARGEST)
         if is_line.all():
             return constant, slope

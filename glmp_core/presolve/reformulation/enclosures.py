@@ -103,17 +103,18 @@ class Enclosures:
         if not isinstance(call.function, Curve):
             pick = max if call.function.is_maximum else min
             return pick(lowers), pick(uppers)
-        (lower,), (upper,) = image(call.function, np.array(lowers), np.array(uppers))
+        (lower,), (upper,) = image(call.function, np.array(lowers), np.array(uppers), slack=0.0)
         return (float(lower), float(upper)) if lower <= upper else (-math.inf, math.inf)
 
     def _by_lp(self, terms: Terms) -> Interval:
         lower, upper = self._known[terms]
         if terms.errors or max(terms.linear, default=math.inf) >= self._stated_size:
             return lower, upper
+        size = max(map(abs, terms.linear.values())) + abs(terms.constant)
         if upper > 0:
-            lower = max(lower, self._least(terms, 1.0))
+            lower = _zeroed(max(lower, self._least(terms, 1.0)), size)
         if lower < 0:
-            upper = min(upper, -self._least(terms, -1.0))
+            upper = 0.0 - _zeroed(max(-upper, self._least(terms, -1.0)), size)
         return lower, upper
 
     def _least(self, terms: Terms, sign: float) -> float:
@@ -126,8 +127,6 @@ class Enclosures:
         outcome = solver.solve(replace(polytope, cost=sign * cost, offset=sign * terms.constant))
         if outcome.point is not None and outcome.bound > 0:
             self._statement.points.append(outcome.point)
-        if 0 < -outcome.bound <= NEARLY_ZERO * (np.abs(cost).max() + abs(terms.constant)):
-            return 0.0
         return outcome.bound if outcome.bound < math.inf else -math.inf
 
     @cached_property
@@ -135,6 +134,10 @@ class Enclosures:
         return self._lps.solver(), polytope_of(
             self._statement, self._stated_rows, self._stated_size
         )
+
+
+def _zeroed(least: float, size: float) -> float:
+    return 0.0 if 0 < -least <= NEARLY_ZERO * size else least
 
 
 def _product(weight: float, first: Interval, second: Interval, is_square: bool) -> Interval:
