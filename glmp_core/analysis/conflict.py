@@ -23,8 +23,9 @@ from glmp_core.modeling.terms import Terms
 from glmp_core.result import Result, Status
 
 # A trial without its bounds may never end. Each pass gives it these nodes, and this multiple of
-# what the first proof took. Under a time limit, a last pass has no other.
-PASSES = (100, 2), (3000, 20)
+# what the first proof took. Under a time limit, ever longer passes follow.
+PASSES = (50, 2), (500, 20)
+FEW = 16  # the halves of a hard trial tend to be hard, so this many members are tried singly
 ROUNDING = 1e-13
 
 
@@ -57,12 +58,17 @@ class Filter:
         if first.status is not Status.INFEASIBLE:
             return first
         self.members = members
-        limits: list[float] = [least + multiple * first.nodes for least, multiple in PASSES]
-        for node_limit in limits + [np.inf] * (self._series.seconds_left < np.inf):
-            # Rows go first: while the bounds stand, the trials are easy.
-            for kinds in (("objective", "row"), ("lower", "upper")):
-                block = [m for m in self.members if m.kind in kinds and m not in self.needed]
-                self._drop(block, node_limit)
+        least, multiple = PASSES[0]
+        # Rows go first: while the bounds stand, the trials are easy.
+        for kinds in (("objective", "row"), ("lower", "upper")):
+            self._drop([m for m in members if m.kind in kinds], least + multiple * first.nodes)
+        limits: list[float] = [least + multiple * first.nodes for least, multiple in PASSES[1:]]
+        while limits:
+            node_limit = limits.pop(0)
+            undecided = [member for member in self.members if member not in self.needed]
+            verdicts = [self._trial([member], node_limit) for member in undecided]
+            if not limits and Status.NODE_LIMIT in verdicts and self._series.seconds_left < np.inf:
+                limits.append(4 * node_limit + 1)
         return first
 
     def _everything(self) -> list[Member]:
@@ -78,15 +84,20 @@ class Filter:
         if block and block[0].kind in ("lower", "upper"):
             used = self.variables(self.members)
             idle = [member for member in block if member.place not in used]
-            if idle and self._goes(idle, node_limit):
+            if idle and self._trial(idle, node_limit) is Status.INFEASIBLE:
                 block = [member for member in block if member.place in used]
         blocks = [block] if block else []
         while blocks:
             block = blocks.pop()
-            if not self._goes(block, node_limit) and len(block) > 1:
-                blocks += [block[len(block) // 2 :], block[: len(block) // 2]]
+            verdict = self._trial(block, node_limit)
+            if verdict is Status.INFEASIBLE or len(block) == 1:
+                continue
+            is_hard = verdict is not Status.OPTIMAL and len(block) <= FEW
+            size = 1 if is_hard else (len(block) + 1) // 2
+            blocks += [block[at : at + size] for at in reversed(range(0, len(block), size))]
 
-    def _goes(self, block: list[Member], node_limit: float) -> bool:
+    def _trial(self, block: list[Member], node_limit: float) -> Status:
+        """Drop the block if the rest is infeasible. OPTIMAL says that the rest has a point."""
         self._series.check()
         dropped = set(block)
         rest = [member for member in self.members if member not in dropped]
@@ -94,12 +105,11 @@ class Filter:
             result = self._solve(rest, node_limit)
             if result.status is Status.INFEASIBLE:
                 self.members = rest
-                return True
-            if result.objective is None:
-                return False
+            if result.status is Status.INFEASIBLE or result.objective is None:
+                return result.status
         if len(block) == 1:
             self.needed.add(block[0])
-        return False
+        return Status.OPTIMAL
 
     def _solve(self, members: list[Member], node_limit: float = np.inf) -> Result:
         return self._series.solve(

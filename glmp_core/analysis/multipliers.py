@@ -157,7 +157,7 @@ class _Stationarity:
 
     def _weighted_rows(self, weights: Floats, objective: float = 0.0) -> Terms:
         rows = self._statement.rows
-        parts = [(float(weights[i]), rows[i].terms) for i in np.flatnonzero(weights)]
+        parts = [(float(weights[i]), rows[i].terms) for i in np.flatnonzero(weights).tolist()]
         return weighted_sum([(objective, self._statement.objective), *parts])
 
     def _moved(self, direction: Floats) -> list[float]:
@@ -177,7 +177,7 @@ class _Stationarity:
         Those would be quite different at the distance that the point's own error amounts to.
         """
         error, rows = 0.0, self._statement.rows
-        for index in np.flatnonzero(rates):
+        for index in np.flatnonzero(rates).tolist():
             value, magnitude = rows[index].terms.value_and_magnitude(self._at.point)
             side = rows[index].lower if rates[index] > 0 else rows[index].upper
             error += abs(rates[index]) * (abs(value - side) + 1e-15 * magnitude)
@@ -217,4 +217,4 @@ class _Stationarity:
         target = -self._as_columns(gaining).times(np.ones(len(gaining)))
         is_stated = np.arange(len(self._sides)) < len(self._sides) - len(self._at.sides)
         needed, _ = self._fit(target, 1e-3 * self._is_row, is_active & is_stated)
-        return np.abs(self._by_row(needed, is_scaled=False)) > NOISE * np.abs(target).max()
+        return np.abs(self._by_row(needed, is_scaled=False)) > NOISE * float(np.abs(target).max())

@@ -17,10 +17,13 @@ from glmp_core.analysis.statement import Row, Statement
 from glmp_core.arrays import Bools, Floats
 from glmp_core.modeling.printing import counted
 from glmp_core.modeling.terms import Terms
+from glmp_core.presolve.fbbt import CROSSING
+from glmp_core.presolve.objective import unit_of
 from glmp_core.result import Progress, Result, Solution, Status
 from glmp_core.tolerances import Tolerances
 
 DISTANCE = 0.01  # two optima differ by this share of some variable's size
+LEVEL = 1e-3  # of the gap: a rise below this is a ridge of optima, and no slope
 
 
 class Part(NamedTuple):
@@ -42,7 +45,9 @@ def ranked(first: Result, count: int, series: Series, tolerances: Tolerances) ->
     """`first`, the result of a plain solve, with up to `count` solutions and the whole effort."""
     if first.status is not Status.OPTIMAL:
         return replace(first, ranked=first.solutions)
-    statement = Statement.of(first.model)
+    statement = _with_whole_bounds(Statement.of(first.model))
+    if tolerances.follows_scale:
+        tolerances = replace(tolerances, gap_abs=tolerances.gap_abs * unit_of(first.model))
     kind = _Assignments if statement.integer.any() else _Optima
     ranking = kind(statement, first, count, series, tolerances)
     status = ranking.run()
@@ -72,6 +77,15 @@ def ranked(first: Result, count: int, series: Series, tolerances: Tolerances) ->
         message=f"{first.message}; {note}",
         ranked=solutions,
         **series.effort,
+    )
+
+
+def _with_whole_bounds(stated: Statement) -> Statement:
+    """As presolve rounds them, so that the parts hold every assignment that the model does."""
+    return replace(
+        stated,
+        lower=np.where(stated.integer, np.ceil(stated.lower - CROSSING), stated.lower),
+        upper=np.where(stated.integer, np.floor(stated.upper + CROSSING), stated.upper),
     )
 
 
@@ -166,7 +180,7 @@ class _Assignments:
 
     def _without(self, part: Statement, point: Floats) -> Iterator[Statement]:
         """Integers at a bound can only move one way, so one row says that one of them moves."""
-        point, lower, upper = np.rint(point), np.ceil(part.lower), np.floor(part.upper)
+        point, lower, upper = np.rint(point), part.lower, part.upper
         is_open = part.integer & (lower < upper)
         is_inside = is_open & (lower < point) & (point < upper)
         yield from _outside(part, is_inside, point, point, 1.0)
@@ -186,12 +200,16 @@ class _Optima(_Assignments):
     """Points that are apart, and that no proof can tell from the best one by their objective."""
 
     def is_proved(self, answer: Candidate) -> bool:
-        return answer.value - self._first.value <= self._tolerances.gap_at(answer.value) * 2
+        return answer.value <= self._cutoff()
 
     def _solved(self, part: Part, **options: float) -> Candidate | None:
         candidate = super()._solved(part, **options)
-        if candidate is None or not self.is_proved(candidate):
+        if candidate is None:
             return None
+        if not self.is_proved(candidate):  # its part may yet hold a point as good as the first
+            is_ruled_out = options or candidate.part.bound > self._first.value
+            excess = candidate.value - self._first.value
+            return None if is_ruled_out else self._solved(part, gap_abs=excess / 2)
         statement, excess = part.statement, candidate.value - self._first.value
         sides = [(statement.lower, self._whole.lower), (statement.upper, self._whole.upper)]
         near = 1e-3 * self._radius(candidate.point)
@@ -199,15 +217,13 @@ class _Optima(_Assignments):
             ((cut != stated) & (np.abs(candidate.point - cut) <= near)).any()
             for cut, stated in sides
         )
-        gap = max(self._allowance(candidate.value), candidate.value - candidate.part.bound, 1e-9)
-        if not is_on_cut or excess <= 1e-3 * gap:
+        if not is_on_cut or excess <= LEVEL * self._tolerances.gap_at(candidate.value):
             return candidate
         # This is the slope that leads down to a known optimum. A finer solve looks past it.
-        return None if options else self._solved(part, gap_rel=0.0, gap_abs=excess / 2)
+        return None if options else self._solved(part, gap_abs=excess / 2)
 
     def _cutoff(self) -> float:
-        value, magnitude = self._whole.objective.value_and_magnitude(self._first.point.tolist())
-        return self._first.value + self._allowance(value) + 1e-12 * magnitude
+        return self._first.value + self._tolerances.gap_at(self._first.value)
 
     def _is_needless(self, part: Part) -> bool:
         """Whether enough optima are at hand, even if no part but theirs held any."""
