@@ -216,7 +216,7 @@ CertificateError < FileError
 }
 ADDED_PLUGINS = {}
 ADDED_FLAGS = {
-    "solve": "--solutions --certificate",
+    "solve": "--solutions --duals --certificate",
     "explain": "MODEL --time-limit --backend --feasibility-tol --json --quiet -q",
     "verify": "MODEL CERTIFICATE --json",
 }
@@ -224,6 +224,7 @@ ADDED_JSON_KEYS = {
     "solve model.glmp": {"": "warnings"},
     "solve model.glmp --solutions 2": {"": "solutions", "solutions": "objective is_proved values"},
     "check model.glmp point.sol": {"": "warnings"},
+    "solve conflict.glmp --duals": {"": "constraints"},
     "explain conflict.glmp": {
         "": "status is_minimal constraints bounds integers lines seconds message warnings",
         "bounds": "variable side value",

@@ -2,7 +2,7 @@
 
 from difflib import get_close_matches
 
-from glmp_core import FileError, Model, read_solution
+from glmp_core import FileError, Model, UnsupportedError, read_solution
 
 
 def read_point(model: Model, path: str) -> dict[str, float]:
@@ -33,7 +33,10 @@ def _names_in_written_files(model: Model) -> tuple[dict[str, str], set[str]]:
 
     aliases, added = {}, set(PEERS_OWN_NAMES)
     for dialect in (mps_writer.DIALECT, lp_writer.DIALECT):
-        draft, notes = lift(model, dialect)
+        try:
+            draft, notes = lift(model, dialect)
+        except UnsupportedError:  # no such file can hold this model
+            continue
         aliases.update(notes.variable_names)
         added.update(column.name.lower() for column in draft.columns[len(model.names) :])
     return aliases, added

@@ -37,12 +37,17 @@ def print_result(result: Result, *, every_value: bool = False) -> None:
         print_field("gap", gap(result.gap))
     effort = counted(result.nodes, "node"), counted(result.lp_solves, "LP")
     print_field("effort", ", ".join([*effort, duration(result.seconds)]))
-    if result.values:
-        out.line()
+    solutions = result.solutions
+    for place, solution in enumerate(solutions, 1):
+        if solution.values:
+            out.line()
+        if len(solutions) > 1:
+            doubt = "" if solution.is_proved else " (not proved)"
+            out.line((f"solution {place}", "bold"), f": {number(solution.objective)}{doubt}")
         if every_value:
-            _print_values(result.values, repr)
-        else:
-            _print_shortened(result.values)
+            _print_values(solution.values, repr)
+        elif solution.values:
+            _print_shortened(solution.values)
 
 
 def _print_shortened(values: Mapping[str, float]) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from glmp_core.errors import OptionError
 from glmp_core.heuristics.incumbents import Incumbents
+from glmp_core.modeling.evaluation import start_pairs
 from glmp_core.modeling.expression import Variable
 from glmp_core.modeling.feasibility import violations
 from glmp_core.modeling.model import Model
@@ -29,7 +30,7 @@ def start_values(model: Model, start: Start) -> list[float]:
             f"start must be a Result, or map variables or names to values, not {kind}"
         )
     values = [math.nan] * len(index_of)
-    for key, value in start.items():
+    for key, value in start_pairs(start):
         if isinstance(key, Variable) and key.model is not model:
             raise OptionError(f"the start holds {key.name}, a variable of another model")
         name = key.name if isinstance(key, Variable) else key

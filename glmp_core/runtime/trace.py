@@ -10,9 +10,11 @@ import numpy as np
 from glmp_core.arrays import Floats, SparseMatrix
 from glmp_core.clock import Clock
 from glmp_core.lp.program import LinearProgram
+from glmp_core.lp.solver import LPContext
 from glmp_core.modeling.model import Model
-from glmp_core.presolve.pipeline import Presolved, presolve
+from glmp_core.presolve.pipeline import NoPositiveProduct, Presolved, presolve
 from glmp_core.presolve.problem import Problem
+from glmp_core.presolve.reformulation.restating import Curving, refuse_curves
 from glmp_core.relaxations.base import Box, BuildContext, Relaxation, RelaxationBuilder
 from glmp_core.result import Progress, Result
 from glmp_core.runtime.options import Options
@@ -25,12 +27,13 @@ class Trace:
     history: Sequence[Progress]
     boxes: Sequence[Box]  # the first ones whose relaxation was solved, in order
     forms: SparseMatrix | None  # None if the solve ended before it had a relaxation
-    is_plain: bool
+    options: Options
+    has_logs: bool  # false too if the search had to start again without them
 
     def directions_at(self, point: Sequence[float]) -> Floats:
         """What the boxes bound, at a point of the user's model.
 
-        A direction is affine in the point, unless it holds a product of three or more factors.
+        A direction is affine in the point, unless it holds a curve or a longer product.
         """
         if self.forms is None:
             return np.zeros(0)
@@ -38,8 +41,18 @@ class Trace:
 
     @cached_property
     def _presolved(self) -> Presolved:
+        options, curving = self.options, None
+        if getattr(options.relaxation, "knows_curves", False):
+            curving = Curving(LPContext(options.backend), self.has_logs)
         with np.errstate(all="ignore"):  # as in the solve, whose presolve this repeats
-            return presolve(self.result.model, Clock(), reduce=not self.is_plain)
+            try:
+                return self._presolved_by(curving)
+            except NoPositiveProduct:
+                return self._presolved_by(curving and curving._replace(takes_logs=False))
+
+    def _presolved_by(self, curving: Curving | None) -> Presolved:
+        reduce = not self.options.is_plain
+        return presolve(self.result.model, Clock(), reduce=reduce, curving=curving)
 
 
 def traced(
@@ -52,6 +65,8 @@ def traced(
     """Solve as `solve` does with these settings, in this process."""
     options = Options.resolve(**settings)
     recorder = _Recorder(options.relaxation, most_boxes)
+    if not recorder.knows_curves:
+        refuse_curves(model, type(options.relaxation).__name__)
     history: list[Progress] = []
 
     def remember(now: Progress) -> object:
@@ -60,7 +75,7 @@ def traced(
 
     settings["relaxation"] = recorder
     result = solve(model, on_progress=remember, **settings)
-    return Trace(result, history, recorder.boxes, recorder.forms, options.is_plain)
+    return Trace(result, history, recorder.boxes, recorder.forms, options, recorder.builds == 1)
 
 
 class _Recorder:
@@ -70,10 +85,12 @@ class _Recorder:
         self._builder, self._most_boxes = builder, most_boxes
         self.boxes: list[Box] = []
         self.forms: SparseMatrix | None = None
+        self.knows_curves, self.builds = getattr(builder, "knows_curves", False), 0
 
     def build(self, problem: Problem, context: BuildContext) -> Relaxation:
         relaxation = self._builder.build(problem, context)
-        self.forms = relaxation.directions.forms
+        self.forms, self.boxes = relaxation.directions.forms, []
+        self.builds += 1
         return cast(Relaxation, _Watched(relaxation, self._record))
 
     def _record(self, box: Box) -> None:

@@ -75,12 +75,12 @@ def _print_verdict(
         print_field("point", ("infeasible", "bold red"), f": {count} above {tolerance:g}")
     else:
         print_field("point", ("feasible", "bold green"), f" within {tolerance:g}")
-    print_field("objective", number(objective))
+    print_field("objective", "undefined" if math.isnan(objective) else number(objective))
     if missing:
         print_field("missing", f"taken as zero: {', '.join(shortened(missing, str))}")
     if found:
         out.line()
-        rows = [(v.kind, v.name, number(v.amount, 4)) for v in found[:MOST_VIOLATIONS]]
+        rows = [(v.kind, v.name, number(_finite(v.amount), 4)) for v in found[:MOST_VIOLATIONS]]
         print_table(["violated", "name", "by"], rows, "<<>")
     if len(found) > MOST_VIOLATIONS:
         out.line((f"... {len(found) - MOST_VIOLATIONS:,} more; --json gives all", "dim"))

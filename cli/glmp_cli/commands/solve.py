@@ -8,7 +8,7 @@ import typer
 from glmp_cli import flags, interrupts
 from glmp_cli.exits import ExitCode
 from glmp_cli.flags import option
-from glmp_cli.terminal import err, out
+from glmp_cli.terminal import err, out, warn
 
 if TYPE_CHECKING:
     from glmp_core import Result
@@ -40,6 +40,9 @@ def solve(
     solutions: Annotated[
         int | None, option("K", "Find the K best assignments of the integers, or K global optima.")
     ] = None,
+    duals: Annotated[
+        bool, typer.Option("--duals", help="Also give each constraint's slack and dual.")
+    ] = False,
     certificate: Annotated[
         str | None, option("FILE", "Write a proof that 'glmp verify' checks.")
     ] = None,
@@ -77,7 +80,7 @@ def solve(
             options["executor"] = stack.enter_context(glmp_core.cluster(scheduler))
         with shown_progress(file, model, options, quiet) as on_progress:
             result = glmp_core.solve(model, on_progress=on_progress, **options)
-        _deliver(result, output, as_json)
+        _deliver(result, output, as_json, duals)
     return ExitCode.of_status(result.status)
 
 
@@ -102,8 +105,9 @@ def _check_destinations(
     check_distinct({"--start": start, **written})
 
 
-def _deliver(result: "Result", output: str | None, as_json: bool) -> None:
+def _deliver(result: "Result", output: str | None, as_json: bool, duals: bool) -> None:
     """Save first, since printing can block. What cannot be saved is printed in full."""
+    from glmp_cli.duals import print_rows, row_values
     from glmp_cli.summary import print_result, warn_of_solve
 
     is_unsaved = output is not None
@@ -114,10 +118,14 @@ def _deliver(result: "Result", output: str | None, as_json: bool) -> None:
             is_unsaved = False
     finally:
         warn_of_solve(result)
+        rows, doubts = row_values(result) if duals else ([], [])
+        warn(doubts)
         if as_json:
-            out.json(result.to_dict())
+            data = result.to_dict() | {"warnings": [*result.warnings, *doubts]}
+            out.json(data | {"constraints": [row._asdict() for row in rows]} if duals else data)
         else:
             print_result(result, every_value=is_unsaved)
+            print_rows(rows)
 
 
 def _save(result: "Result", output: str) -> None:

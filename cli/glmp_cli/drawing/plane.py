@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from glmp_cli.drawing.regions import polygons
-from glmp_cli.drawing.sampling import Sample, whole_numbers
+from glmp_cli.drawing.sampling import Sample, spread, whole_numbers
 from glmp_cli.drawing.style import BEST, COLOUR_MAP, INK, SEARCH, label
 from glmp_core import Model, Result, Status
 from glmp_core.arrays import Floats
@@ -46,7 +46,7 @@ def colour_map(model: Model) -> str:
 
 def _draw_contours(axes: Axes, sample: Sample, model: Model) -> None:
     values = sample.objective()
-    if np.ptp(values) <= 1e-12 * np.abs(values).max():
+    if spread(values) <= 1e-12 * np.nanmax(np.abs(values), initial=0.0):
         axes.set_facecolor("#a9d6e5")
         return
     filled = axes.contourf(
@@ -70,7 +70,7 @@ def _draw_feasible_region(axes: Axes, sample: Sample) -> list[Artist]:
         )
         name = "within the inequalities" if curves else "feasible region"
         entries.append(Patch(facecolor="#7fc3d0", edgecolor=INK, linewidth=1.4, label=name))
-    crossing = [curve for curve in curves if curve.min() < 0 < curve.max()]
+    crossing = [curve for curve in curves if (curve < 0).any() and (curve > 0).any()]
     for curve in crossing:
         axes.contour(x, y, curve, [0], colors=INK, linewidths=0.8, linestyles="dotted", zorder=3)
         if (excess <= 0).any():

@@ -1,12 +1,13 @@
 """A model of two variables, evaluated on a grid."""
 
 import math
-from typing import Any
+from functools import reduce
 
 import numpy as np
 
 from glmp_core import Model
 from glmp_core.arrays import Floats
+from glmp_core.modeling.curves import Curve, Function
 from glmp_core.modeling.terms import Terms
 
 LARGEST = 1e150  # matplotlib overflows on much more
@@ -22,30 +23,61 @@ class Sample:
         return cls(model, *(np.linspace(lower, upper, count) for lower, upper in window))
 
     def values(self, terms: Terms) -> Floats:
-        grids: Any = self.x, self.y  # the evaluation of a point works on arrays as well
-        values: Floats = np.nan_to_num(terms.value(grids) + np.zeros(self.x.shape))
-        return np.clip(values, -LARGEST, LARGEST)
+        """NaN where a function is undefined."""
+        grids, known = (self.x, self.y), dict[Terms, Floats]()
+        for part in terms.walk():
+            total = np.full(self.x.shape, part.constant)
+            total += sum(c * grids[i] for i, c in part.linear.items())
+            total += sum(c * grids[i] * grids[j] for (i, j), c in part.quadratic.items())
+            total += sum(c * known[left] * known[right] for c, left, right in part.products)
+            for c, function, arguments in part.calls:
+                total += c * _called(function, [known[argument] for argument in arguments])
+            known[part] = total
+        return np.clip(known[terms], -LARGEST, LARGEST)
 
     def objective(self) -> Floats:
-        return self.values(self._model.objective.terms)
+        """Cut off near a pole, which would flatten all the rest."""
+        terms = self._model.objective.terms
+        values = self.values(terms)
+        if terms.is_polynomial or np.isnan(values).all():
+            return values
+        low, high = np.nanpercentile(values, [5, 95])
+        reach = (high - low) / 2 or math.inf
+        return np.clip(values, low - reach, high + reach)
 
     def equalities(self) -> list[Floats]:
         """Functions that are zero on each equality's curve."""
         return [values - lower for values, lower, upper in self._ranges() if lower == upper]
 
     def excess(self, *, with_equalities: bool = False) -> Floats:
-        """Positive where a bound or an inequality is missed, in units of each one's own spread."""
-        worst = np.full(self.x.shape, -1.0)
+        """Positive where a bound or an inequality is missed, in units of each one's own spread.
+
+        So it is where a function is undefined.
+        """
+        worst = np.where(np.isnan(self.values(self._model.objective.terms)), 1.0, -1.0)
         for values, lower, upper in self._ranges():
             if with_equalities or lower != upper:
-                spread = float(np.ptp(values)) or 1.0
-                worst = np.maximum(worst, np.maximum(lower - values, values - upper) / spread)
+                missed = np.maximum(lower - values, values - upper) / (spread(values) or 1.0)
+                worst = np.fmax(worst, missed)
+            worst[np.isnan(values)] = 1.0
         return worst.clip(max=1.0)
 
     def _ranges(self) -> list[tuple[Floats, float, float]]:
         first, second = self._model.variables
         rows = [(self.values(row.terms), row.lower, row.upper) for row in self._model.constraints]
         return [(self.x, first.lb, first.ub), (self.y, second.lb, second.ub), *rows]
+
+
+def spread(values: Floats) -> float:
+    """From the least to the largest of the values that are defined."""
+    defined = values[~np.isnan(values)]
+    return float(np.ptp(defined)) if defined.size else 0.0
+
+
+def _called(function: Function, arguments: list[Floats]) -> Floats:
+    if isinstance(function, Curve):
+        return function.value(arguments[0])
+    return reduce(np.maximum if function.is_maximum else np.minimum, arguments)
 
 
 def whole_numbers(lower: float, upper: float, most: int) -> Floats | None:
