@@ -20,12 +20,13 @@ from glmp_core.lp.backend import Backend
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPContext
 from glmp_core.modeling.terms import Terms
-from glmp_core.result import Result, Status
+from glmp_core.result import Progress, Result, Status
 
 # A trial without its bounds may never end. Each pass gives it these nodes, and this multiple of
 # what the first proof took. Under a time limit, ever longer passes follow.
 PASSES = (50, 2), (500, 20)
 FEW = 16  # the halves of a hard trial tend to be hard, so this many members are tried singly
+REACHES = 4, 100  # the boxes in which a point is then sought, in multiples of the model's bounds
 ROUNDING = 1e-13
 
 
@@ -105,18 +106,30 @@ class Filter:
             result = self._solve(rest, node_limit)
             if result.status is Status.INFEASIBLE:
                 self.members = rest
-            if result.status is Status.INFEASIBLE or result.objective is None:
+                return result.status
+            if result.objective is None and not self._has_near_point(rest, node_limit):
                 return result.status
         if len(block) == 1:
             self.needed.add(block[0])
         return Status.OPTIMAL
 
     def _solve(self, members: list[Member], node_limit: float = np.inf) -> Result:
-        return self._series.solve(
-            self.statement(members),
-            until=lambda now: now.objective is not None,
-            node_limit=node_limit,
-        )
+        return self._series.solve(self.statement(members), until=_has_point, node_limit=node_limit)
+
+    def _has_near_point(self, members: list[Member], node_limit: float) -> bool:
+        """Over open ranges a search can miss a point that lies just past the model's own bounds."""
+        whole, part = self._whole, self.statement(members)
+        if np.isfinite(part.upper - part.lower).all():
+            return False
+        ends = np.nan_to_num([whole.lower, whole.upper], posinf=0.0, neginf=0.0)
+        sizes = 1 + np.abs(ends).max(axis=0)
+        for reach in REACHES:
+            lower = np.maximum(part.lower, -reach * sizes)
+            boxed = replace(part, lower=lower, upper=np.minimum(part.upper, reach * sizes))
+            result = self._series.solve(boxed, until=_has_point, node_limit=node_limit)
+            if result.status is not Status.INFEASIBLE:
+                return _has_point(result)
+        return False
 
     def variables(self, members: Sequence[Member]) -> set[int]:
         """Those that the rows and the objective among the members hold."""
@@ -199,6 +212,10 @@ class _LinearPart:
         noise = 1e-9 * self.matrix.absolute.transposed_times(np.abs(duals))
         is_used = {"row": duals != 0, "lower": pulls < -noise, "upper": pulls > noise}
         return [m for m in members if m.kind != "objective" and is_used[m.kind][m.place]]
+
+
+def _has_point(now: Progress | Result) -> bool:
+    return now.objective is not None
 
 
 def _places(members: Sequence[Member], kind: str) -> Ints:

@@ -23,6 +23,7 @@ from glmp_core.result import Progress, Result, Solution, Status
 from glmp_core.tolerances import Tolerances
 
 DISTANCE = 0.01  # two optima differ by this share of some variable's size
+TINY = 1e3  # an optimum within this many absolute gaps of zero has few digits beyond them
 LEVEL = 1e-3  # of the gap: a rise below this is a ridge of optima, and no slope
 
 
@@ -47,7 +48,7 @@ def ranked(first: Result, count: int, series: Series, tolerances: Tolerances) ->
         return replace(first, ranked=first.solutions)
     statement = _with_whole_bounds(Statement.of(first.model))
     if tolerances.follows_scale:
-        tolerances = replace(tolerances, gap_abs=tolerances.gap_abs * unit_of(first.model))
+        tolerances = replace(tolerances, gap_abs=_gap_in_scale(statement, first, tolerances))
     kind = _Assignments if statement.integer.any() else _Optima
     ranking = kind(statement, first, count, series, tolerances)
     status = ranking.run()
@@ -78,6 +79,16 @@ def ranked(first: Result, count: int, series: Series, tolerances: Tolerances) ->
         ranked=solutions,
         **series.effort,
     )
+
+
+def _gap_in_scale(stated: Statement, first: Result, tolerances: Tolerances) -> float:
+    """The default absolute gap, shrunk so that it does not swallow a tiny objective."""
+    assert first.objective is not None
+    size, gap = abs(first.objective), abs(first.objective - first.bound)
+    if size < TINY * tolerances.gap_abs and 0 < gap <= tolerances.gap_rel * size:
+        return 0.0  # the first proof did without it
+    unit = unit_of(stated.objective, stated.lower.tolist(), stated.upper.tolist())
+    return tolerances.gap_abs * min(unit, 1.0)
 
 
 def _with_whole_bounds(stated: Statement) -> Statement:

@@ -33,7 +33,9 @@ def conflicting(seed):
     case, random = random_model(seed, boxed=True, degree=2), np.random.default_rng(seed)
     shifts = random.normal(0, 12, len(case.rows)).round()
     rows = [(low + s, row, high + s) for (low, row, high), s in zip(case.rows, shifts, strict=True)]
-    return replace(case, integer=case.integer & bool(seed % 2), rows=rows, objective=None, maximizing=False)
+    return replace(
+        case, integer=case.integer & bool(seed % 2), rows=rows, objective=None, maximizing=False
+    )
 
 
 def only(case, names, members):
@@ -41,7 +43,7 @@ def only(case, names, members):
     for variable, side, value in (member for member in members if not isinstance(member, str)):
         (lower if side == "lower" else upper)[names.index(variable)] = value
     rows = [row for index, row in enumerate(case.rows) if f"c{index}" in members]
-    return replace(case, lower=lower, upper=upper, rows=rows)
+    return replace(case, lower=lower, upper=upper, rows=rows, row_units=np.ones(len(rows)))
 
 
 @pytest.mark.parametrize("seed", range(30))
