@@ -14,9 +14,7 @@ execute_process(
   OUTPUT_STRIP_TRAILING_WHITESPACE OUTPUT_VARIABLE nanobind_ROOT)
 find_package(nanobind CONFIG REQUIRED)
 
-file(GLOB solver CONFIGURE_DEPENDS src/*/*.cpp)
 file(GLOB binding CONFIGURE_DEPENDS src/binding/*.cpp)
-list(FILTER solver EXCLUDE REGEX "/src/(binding|vectors)/[^/]*$")
 nanobind_add_module(_native NB_SUPPRESS_WARNINGS ${binding})
 
 function(add_part name)
@@ -27,8 +25,11 @@ endfunction()
 
 # Never -ffast-math: the charge for rounding counts on IEEE arithmetic. Outside the kernels not
 # even a product and a sum are fused, so that the LP of a box is the one that Python builds.
-add_part(solver ${solver})
-target_compile_options(solver PRIVATE -ffp-contract=off -fno-math-errno -fno-trapping-math)
+foreach(folder lp problem relaxation tightening heuristics search)
+  file(GLOB sources CONFIGURE_DEPENDS src/${folder}/*.cpp)
+  add_part(${folder} ${sources})
+  target_compile_options(${folder} PRIVATE -ffp-contract=off -fno-math-errno -fno-trapping-math)
+endforeach()
 
 # The kernels alone use more than the platform's base instructions, and are chosen at run time.
 macro(add_kernels name)
@@ -46,6 +47,8 @@ endif()
 
 foreach(target _native ${parts})
   target_include_directories(${target} PRIVATE src)
+  # A folder at a time compiles in half the time, and lets its files inline each other.
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_compile_options(${target} PRIVATE -Wall -Wextra)
   if(GLMP_SANITIZE)
     target_compile_options(${target} PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)

@@ -1,7 +1,14 @@
 """The compiled module. A misshapen array raises ValueError, and nothing is kept by reference."""
 
+from typing import Any
+
 from glmp_core.arrays import Floats
 from glmp_core.lp import LinearProgram
+from glmp_core.presolve.problem import Problem
+from glmp_core.relaxations.base import Box
+from glmp_core.relaxations.envelopes import Envelopes
+from glmp_native.loop import CompiledFrontier
+from glmp_native.nodes import PlainNode
 
 def instruction_sets() -> list[str]:
     """Those of "avx512", "avx2" and "portable" that this processor runs, the widest first."""
@@ -17,3 +24,53 @@ class Simplex:
         self, start: object, cutoff: float, seconds: float
     ) -> tuple[str, Floats, Floats, bytes, int]:
         """The status, the point or primal ray, the duals or dual ray, the basis and the pivots."""
+
+class Loop:
+    """The open nodes, and all that works on them. Nodes come out as the fields of a PlainNode."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        relaxation: Envelopes,
+        rule: str,
+        selection: str,
+        instructions: str,
+        /,
+    ) -> None: ...
+    def run(
+        self, host: CompiledFrontier, most_nodes: float, seconds: float, time_left: float, /
+    ) -> bool:
+        """Work without the GIL until a limit or a better point. False if the next node is hard.
+
+        The host has the pruner and the gap, judges points, and raises what is to stop the solve.
+        """
+
+    @property
+    def counts(self) -> tuple[int, int, int, int]:
+        """Nodes, splits, LPs and pivots."""
+
+    @property
+    def floor(self) -> float:
+        """The least bound of all that the loop has given up."""
+
+    @property
+    def bound(self) -> float:
+        """The least bound of the open nodes."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> tuple[Any, ...]: ...
+    def add(self, node: PlainNode, /) -> None: ...
+    def next(self, cutoff: float, ends_dive: bool, /) -> tuple[Any, ...] | None:
+        """The node to work on. It stays in the loop until it is replaced."""
+
+    def replace(self, successors: list[PlainNode], /) -> None: ...
+    def narrow_root(self, box: Box, /) -> None:
+        """Give up all outside a box that holds every point below the cutoff."""
+
+    def set_relaxation(self, relaxation: Envelopes, /) -> None:
+        """Take a new layout of the LP, for the same directions."""
+
+    def linear_program(
+        self, node: PlainNode, /
+    ) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats, float]:
+        """The node's LP, in the order of LinearProgram's fields, with the matrix's values."""

@@ -6,6 +6,9 @@ from typing import cast
 
 from glmp_core.lp import Feature, LinearProgram, LoadedLP, LPSolution, WarmBackend
 from glmp_core.plugins import load_plugin
+from glmp_core.relaxations.envelopes import Envelopes
+from glmp_core.search.frontier import Frontier
+from glmp_core.search.tree import Tree
 from glmp_native.backend import NativeBackend
 from glmp_native.extension import why_missing
 
@@ -18,7 +21,7 @@ class AutoBackend:
 
     @property
     def features(self) -> frozenset[Feature]:
-        return frozenset({Feature.WARM_START, Feature.DUAL_RAY})
+        return frozenset({Feature.WARM_START, Feature.DUAL_RAY, Feature.NODE_LOOP})
 
     def solve(self, lp: LinearProgram, *, time_limit: float = math.inf) -> LPSolution:
         """The search asks for this when a loaded LP has failed, so GLOP is the second opinion."""
@@ -26,6 +29,12 @@ class AutoBackend:
 
     def load(self, lp: LinearProgram) -> LoadedLP:
         return (NativeBackend() if suits_native(lp.matrix.shape) else self._glop).load(lp)
+
+    def node_loop(self, tree: Tree) -> Frontier | None:
+        relaxation = tree.relaxation
+        if isinstance(relaxation, Envelopes) and suits_native(relaxation.lp.template.matrix.shape):
+            return NativeBackend().node_loop(tree)
+        return None
 
     @cached_property
     def _glop(self) -> WarmBackend:

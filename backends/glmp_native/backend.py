@@ -10,7 +10,10 @@ from glmp_core.errors import PluginError
 from glmp_core.lp import Edit, Feature, LinearProgram, LPSolution, LPStatus
 from glmp_core.lp.scaling import Scaling
 from glmp_core.plugins import unknown_name
+from glmp_core.search.frontier import Frontier
+from glmp_core.search.tree import Tree
 from glmp_native.extension import instruction_sets
+from glmp_native.loop import compiled_frontier
 
 BALANCING_ROUNDS = 4
 
@@ -24,7 +27,9 @@ class NativeBackend:
 
     instructions: str | None = None
 
-    features = frozenset({Feature.WARM_START, Feature.DUAL_RAY, Feature.PRIMAL_RAY})
+    features = frozenset(
+        {Feature.WARM_START, Feature.DUAL_RAY, Feature.PRIMAL_RAY, Feature.NODE_LOOP}
+    )
 
     def __post_init__(self) -> None:
         usable = instruction_sets()
@@ -44,6 +49,9 @@ class NativeBackend:
 
     def load(self, lp: LinearProgram) -> "LoadedNative":
         return LoadedNative(lp, self.instructions or "")  # the search scales what it loads
+
+    def node_loop(self, tree: Tree) -> Frontier | None:
+        return compiled_frontier(tree, self.instructions or "")
 
 
 class LoadedNative:

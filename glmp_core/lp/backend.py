@@ -15,6 +15,7 @@ class Feature(StrEnum):
     WARM_START = "warm-start"  # it is a WarmBackend
     DUAL_RAY = "dual-ray"  # INFEASIBLE comes with `dual_ray`
     PRIMAL_RAY = "primal-ray"  # UNBOUNDED comes with `primal_ray`
+    NODE_LOOP = "node-loop"  # `node_loop(tree)` gives a frontier that works on its own, or None
     INEXACT = "inexact"  # a first-order method: good to about 1e-6, and not at a vertex
 
 

@@ -105,6 +105,7 @@ class Run:
     def _searched(self, stage: Searching) -> Status:
         self._stage = stage
         tree, pruner = stage.tree, stage.pruner
+        tree.node_limit = self._options.node_limit
         is_paused, stop = run_until(tree, lambda: self._stop_reason(stage), self._are_workers_due)
         if is_paused:
             from glmp_core.runtime.parallel.coordinator import Coordinator

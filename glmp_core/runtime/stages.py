@@ -72,7 +72,7 @@ class Searching(SettingUp):
 
     @property
     def method(self) -> str:
-        return self.tree.relaxation.description
+        return self.tree.method
 
     @property
     def bound(self) -> float:

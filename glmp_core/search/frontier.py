@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from glmp_core.search.node import Node
 from glmp_core.search.node_selection import NodeSelection
@@ -13,7 +14,12 @@ LONGEST_DIVE = 40
 
 
 class Frontier:
-    """Every change adds before it removes, so Ctrl-C at any point loses no node."""
+    """Every change adds before it removes, so Ctrl-C at any point loses no node.
+
+    A backend with `Feature.NODE_LOOP` supplies a subclass, which can `advance` on its own.
+    """
+
+    name = ""  # of that backend's loop
 
     def __init__(self, selection: NodeSelection) -> None:
         self._selection = selection
@@ -41,6 +47,15 @@ class Frontier:
         for node in nodes:
             self._serial += 1
             heapq.heappush(self._heap, (self._selection.key(node), self._serial, node))
+
+    def take_over(self, other: "Frontier") -> None:
+        """Add all the nodes of another frontier."""
+        self.add(islice(other, len(other)))
+        self.set_aside.extend(other.set_aside)
+
+    def advance(self, most_nodes: float) -> bool:
+        """Work on for a moment, bounding at most so many nodes. False leaves `next` to the tree."""
+        return False
 
     def next(self, cutoff: float) -> Node | None:
         """The node to work on: both children are bounded before any other node is split."""

@@ -27,6 +27,10 @@ class Root:
     def bound(self) -> float:
         return self._node.bound if self._node else math.inf
 
+    @property
+    def box(self) -> Box | None:
+        return self._node.box if self._node else None
+
     def clip(self, node: Node) -> Node | None:
         """The part of the node inside the root's box; None if it is pruned."""
         if self._node is None:

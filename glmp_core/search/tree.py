@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from glmp_core.heuristics.incumbents import Incumbents
+from glmp_core.lp.backend import Feature
 from glmp_core.lp.solver import LPContext
 from glmp_core.relaxations.base import Relaxation
 from glmp_core.result import Status
@@ -46,7 +47,7 @@ class Tree:
         directions = relaxation.directions
         integer = directions.integer_in(incumbents.problem)
         self.bounder = Bounder(relaxation, integer, rules.is_plain, pruner, incumbents, lps)
-        self._root = Root(directions, self.bounder, incumbents, pruner)
+        self.root = Root(directions, self.bounder, incumbents, pruner)
         self._splitter = Splitter(rules.branching, pruner, integer, directions)
         self.frontier = Frontier(rules.node_selection)
         self.nodes = self.splits = 0
@@ -54,26 +55,29 @@ class Tree:
         self._first_stuck_at = 0
 
     @property
+    def method(self) -> str:
+        loop = self.frontier.name
+        return self.relaxation.description + (f" ({loop})" if loop else "")
+
+    @property
     def bound(self) -> float:
         """No feasible point is worth less."""
         pruner = self.pruner
-        of_open_nodes = max(self.frontier.bound, self._root.bound)
+        of_open_nodes = max(self.frontier.bound, self.root.bound)
         return min(pruner.rounded_up(of_open_nodes), pruner.floor, pruner.best)
 
     def run(self, stop_reason: Callable[[], Status | None]) -> Status | None:
         """Work until no node is left, or else return what `stop_reason` gave before some node."""
+        self._take_node_loop()
         frontier, pruner = self.frontier, self.pruner
         while (node := frontier.next(pruner.cutoff)) is not None:
-            if pruner.closes(node.bound):
-                frontier.replace([])
-            elif node.solution is not None:
-                frontier.replace(self._split(node))
-            elif stop := stop_reason():
+            is_new = node.solution is None and node.bound < pruner.cutoff
+            if is_new and (stop := stop_reason()):
                 return stop
-            elif self.is_hopeless():
+            if is_new and self.is_hopeless():
                 return Status.UNRESOLVED
-            else:
-                frontier.replace(self._bound(node))
+            if not frontier.advance(max(self.node_limit - self.nodes, 1) if is_new else 0):
+                frontier.replace(self._successors(node))
         return Status.UNRESOLVED if self.stuck_nodes() else None
 
     def stuck_nodes(self) -> list[Node]:
@@ -82,12 +86,27 @@ class Tree:
         self.frontier.set_aside = stuck
         return stuck
 
+    def _take_node_loop(self) -> None:
+        """Move the nodes to the backend's own loop, if it has one that can run this tree."""
+        backend: Any = self.lps.backend
+        has_loop = Feature.NODE_LOOP in getattr(backend, "features", ())
+        if has_loop and not self.frontier.name and hasattr(backend, "node_loop"):
+            frontier = backend.node_loop(self)
+            if frontier is not None:
+                frontier.take_over(self.frontier)
+                self.frontier = frontier
+
+    def _successors(self, node: Node) -> list[Node]:
+        if self.pruner.closes(node.bound):
+            return []
+        return self._bound(node) if node.solution is None else self._split(node)
+
     def _bound(self, node: Node) -> list[Node]:
         self.lps.clock.check()
         if not self.rules.is_plain:
-            self._root.narrow_if_due(self.nodes)
+            self.root.narrow_if_due(self.nodes)
         self.nodes += 1
-        clipped = self._root.clip(node)
+        clipped = self.root.clip(node)
         solved = clipped and self.bounder.bounded(clipped)
         if node.origin:
             reached = solved.bound if solved else self.pruner.cutoff

@@ -9,6 +9,7 @@
 #include <new>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "vectors/kernels.hpp"
@@ -17,7 +18,10 @@ namespace glmp {
 
 constexpr double INF = std::numeric_limits<double>::infinity();
 constexpr double EPSILON = std::numeric_limits<double>::epsilon();
+// The share by which an LP's numbers may differ from those that the typed model implies.
+constexpr double CARRIED = 8 * EPSILON;
 constexpr int NONE = -1;
+#define TUNE(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 // Starts each array on a cache line, so that no vector load straddles two.
 template <class T>
@@ -54,6 +58,16 @@ void set_to_zero(Array& array) {
 // Unlike std::clamp, this allows crossed ends.
 inline double clip(double value, double lower, double upper) {
   return std::min(std::max(value, lower), upper);
+}
+
+// Without the call that `rint` costs on the base instruction set.
+inline double nearest_whole(double value) {
+  constexpr double SHIFT = 0x1.8p52;
+  return std::abs(value) < 0x1p51 ? (value + SHIFT) - SHIFT : std::rint(value);
+}
+
+inline double finite_or(double value, double otherwise) {
+  return std::isfinite(value) ? value : otherwise;
 }
 
 inline void require(bool condition, const char* otherwise) {

@@ -25,13 +25,13 @@ void require_ranges(const Floats& lower, const Floats& upper) {
 class LoadedSimplex {
  public:
   LoadedSimplex(nb::handle lp, const std::string& instructions)
-      : simplex_(Fields(lp)["matrix"].pattern(), kernels_named(instructions)) {
+      : simplex_(Fields(lp.ptr())["matrix"].pattern(), kernels_named(instructions)) {
     set_numbers(lp, true);
   }
 
   void set_numbers(nb::handle lp, bool with_matrix) {
     const Exclusive use(is_busy_);
-    const Fields given(lp);
+    const Fields given(lp.ptr());
     const int height = simplex_.pattern().height, width = simplex_.pattern().width;
     const Floats cost = given.floats("cost", width);
     const Floats lower = given.floats("lower", width), upper = given.floats("upper", width);
@@ -55,8 +55,15 @@ class LoadedSimplex {
     const std::int64_t before = simplex_.pivots();
     Status status = Status::LIMIT;
     if (seconds > 0) {
+      Stopwatch watch;
       const nb::gil_scoped_release no_gil;
-      status = simplex_.solve(cutoff, Watch(seconds));
+      status = simplex_.solve(cutoff, [&] {
+        if (watch.is_look_due()) {
+          const nb::gil_scoped_acquire gil;
+          nb::module_::import_("glmp_core.clock").attr("pulse")();
+        }
+        return watch.elapsed() >= seconds;
+      });
     }
     const double* primal = status == Status::UNBOUNDED ? simplex_.primal_ray() : simplex_.point();
     return nb::make_tuple(STATUS_NAMES.at(static_cast<int>(status)),

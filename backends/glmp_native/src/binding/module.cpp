@@ -9,4 +9,5 @@ NB_MODULE(_native, module) {
     return names;
   });
   glmp::bind_simplex(module);
+  glmp::bind_loop(module);
 }

@@ -20,6 +20,8 @@ bool Simplex::make_dual_feasible() {
   bool has_moved = false;
   for (int v = 0; v < count_; ++v) {
     if (!(wrong_sign(v) > tolerance_)) continue;
+    static const bool BOXED = TUNE("BX", 1);
+    if (BOXED && v >= first_row_) imply_sides(v);
     if (upper_[v] - lower_[v] < FAR) {
       put(v, opposite(states_[v]));
       has_moved = true;
@@ -30,16 +32,31 @@ bool Simplex::make_dual_feasible() {
   return has_moved;
 }
 
+// Gives a row the side that it lacks, a little beyond what the columns' bounds let it reach.
+void Simplex::imply_sides(int variable) {
+  if (states_[variable] == State::FREE || upper_[variable] - lower_[variable] < INF) return;
+  const double sign = moves_[variable];
+  const Lines rows = matrix().rows.view();
+  const Line line = rows.lines[variable - first_row_];
+  double reach = 1;
+  for (int e = line.start; e < line.start + line.count; ++e) {
+    const double entry = sign * rows.values[e];
+    if (entry != 0) reach += entry * (entry > 0 ? upper_ : lower_)[rows.indices[e]];
+  }
+  const double range = reach - sign * values_[variable];
+  if (range > 0 && range < FAR) (sign > 0 ? upper_ : lower_)[variable] = sign * reach;
+}
+
 Simplex::Verdict Simplex::dual_phase(double cutoff, const ShouldStop& should_stop) {
   objective_ = objective();
   for (int stalls = 0;;) {
     if (const Verdict verdict = check_limits(should_stop)) return verdict;
-    const int leaving = choose_leaving();
-    if (leaving == NONE) return {};
     if (objective_ > cutoff) {
       if (proves(cutoff)) return Status::CUTOFF;
       cutoff = objective_ + 2 * (objective_ - cutoff);  // the shifts are in the way
     }
+    const int leaving = choose_leaving();
+    if (leaving == NONE) return {};
     const bool is_low = values_[leaving] < lower_[leaving];
     const double sign = is_low ? 1 : -1, bound = is_low ? lower_[leaving] : upper_[leaving];
     basis_.row(row_, leaving);

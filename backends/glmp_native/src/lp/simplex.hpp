@@ -22,6 +22,7 @@ class Simplex {
   Simplex(const Pattern& pattern, const Kernels& kernels);
 
   [[nodiscard]] const Pattern& pattern() const { return basis_.matrix().pattern; }
+  [[nodiscard]] const Matrix& matrix() const { return basis_.matrix(); }
   void set_entry(int entry, double value) { basis_.set_entry(entry, value); }
   void set_column(int j, double cost, double lower, double upper) {
     cost_[j] = cost, lower_[j] = lower, upper_[j] = upper;
@@ -31,8 +32,11 @@ class Simplex {
   }
 
   [[nodiscard]] const States& states() const { return states_; }
-  // Any states of the right length will do. Without this, a solve starts where the last ended.
-  void start_from(const States& states) { states_ = states; }
+  // Any states will do. Without this, a solve starts where the last ended.
+  void start_from(const States& states) {
+    states_ = states;
+    states_.resize(count_, State::BASIC);
+  }
   void start_afresh();
 
   // May stop once the duals prove that the cost is at least `cutoff`.
@@ -43,7 +47,6 @@ class Simplex {
   [[nodiscard]] const double* duals() const { return reduced_.data() + first_row_; }
   [[nodiscard]] const double* primal_ray() const { return column_.data(); }
   [[nodiscard]] std::int64_t pivots() const { return pivots_; }
-  [[nodiscard]] int basis_size() const { return basis_.size(); }
 
  private:
   // No value: the phase is over, and its numbers need the check.
@@ -67,6 +70,7 @@ class Simplex {
 
   // dual.cpp
   bool make_dual_feasible();
+  void imply_sides(int variable);
   Verdict dual_phase(double cutoff, const ShouldStop& should_stop);
   int choose_leaving();
   int dual_ratio_test(double sign, double violation);

@@ -168,11 +168,21 @@ int at_most(int* places, const double* values, double limit, int count) {
   return found;
 }
 
+void spend_least(double* rooms, double* swings, const double* slopes, const double* curvatures,
+                 double lower, double upper, int count) {
+  for (int k = 0; k < count; k += WIDTH) {
+    const Pack low = (at(slopes + k) - at(curvatures + k) * lower) * lower;
+    const Pack high = (at(slopes + k) - at(curvatures + k) * upper) * upper;
+    at(rooms + k) -= smaller(low, high);
+    at(swings + k) = larger(at(swings + k), magnitude(high - low));
+  }
+}
+
 }  // namespace
 
 const Kernels GLMP_KERNELS = {
     GLMP_KERNELS_NAME, add,      add_lines<false>, add_lines<true>, dot_lines,
     combine_rows,      dot_rows, add_outer,        most_violated,   update_weights,
-    breakpoints,       least,    at_most};
+    breakpoints,       least,    at_most,          spend_least};
 
 }  // namespace glmp

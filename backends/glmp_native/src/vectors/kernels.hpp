@@ -61,6 +61,11 @@ struct Kernels {
   int (*least)(const double* values, int count);
   // Writes the places of the values up to `limit`, and returns their number.
   int (*at_most)(int* places, const double* values, double limit, int count);
+
+  // With terms (slope - curvature v) v at v = lower and upper: takes the lesser from each room,
+  // and raises each swing to their difference.
+  void (*spend_least)(double* rooms, double* swings, const double* slopes, const double* curvatures,
+                      double lower, double upper, int count);
 };
 
 constexpr double LEAST_WEIGHT = 1e-6;

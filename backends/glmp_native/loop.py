@@ -1,0 +1,157 @@
+"""The compiled node loop, as a frontier that works on its own ordinary nodes."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from glmp_core.arrays import Floats
+from glmp_core.heuristics.incumbents import TIGHT
+from glmp_core.relaxations.envelopes import Envelopes
+from glmp_core.search import branching, node_selection
+from glmp_core.search.frontier import Frontier
+from glmp_core.search.node import Node
+from glmp_core.search.tree import Tree
+from glmp_native.nodes import PlainNode
+
+# A subclass may do anything, so only these very classes count.
+RULES = {
+    branching.Auto: "auto",
+    branching.LargestError: "largest-error",
+    branching.LongestEdge: "longest-edge",
+    branching.Pseudocost: "pseudocost",
+}
+SELECTIONS = {
+    node_selection.Auto: "auto",
+    node_selection.BestBound: "best-bound",
+    node_selection.DepthFirst: "depth-first",
+}
+# The loop returns after a tenth of the time so far, but within these many seconds.
+SHORTEST_TURN, LONGEST_TURN = 0.001, 0.02
+# With a stuck node the tree may give up, and that must not depend on the time.
+NODES_WHILE_STUCK = 50
+# What one of its LPs costs, as a share of one that Python sets up.
+LP_PRICE = 0.05
+
+
+def compiled_frontier(tree: Tree, instructions: str) -> Frontier | None:
+    """None if the tree has a plugin that only the Python loop can run."""
+    rule, selection, is_plain = tree.rules
+    is_known = type(rule) in RULES and type(selection) in SELECTIONS
+    if is_plain or not is_known or type(tree.relaxation) is not Envelopes:
+        return None
+    if tree.relaxation.problem.curves:
+        return None
+    return CompiledFrontier(tree, tree.relaxation, instructions)
+
+
+class CompiledFrontier(Frontier):
+    """The open nodes live in C++, and only those that Python asks for are copied out."""
+
+    name = "native"
+
+    def __init__(self, tree: Tree, relaxation: Envelopes, instructions: str) -> None:
+        from glmp_native._native import Loop
+
+        rule, selection, _ = tree.rules
+        super().__init__(selection)
+        self._tree, self._relaxation, self.pruner = tree, relaxation, tree.pruner
+        names = RULES[type(rule)], SELECTIONS[type(selection)], instructions
+        self._loop = Loop(tree.incumbents.problem, relaxation, *names)
+        self._layout, self._root = relaxation.lp, relaxation.directions.root
+        self._counts = self._loop.counts
+        self._is_next_hard = False
+        tree.incumbents.lp_price = LP_PRICE
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickled as a plain frontier: the other side may lack the compiled module."""
+        plain = Frontier(self._selection)
+        plain.take_over(self)
+        return Frontier, (self._selection,), plain.__dict__
+
+    def __len__(self) -> int:
+        return len(self._loop)
+
+    def __iter__(self) -> Iterator[Node]:
+        yield from (self._node(self._loop[k]) for k in range(len(self)))
+        yield from self.set_aside
+
+    @property
+    def bound(self) -> float:
+        return min([self._loop.bound, *(node.bound for node in self.set_aside)])
+
+    @property
+    def gap(self) -> float:
+        """The gap that proves the incumbent, or else a point near the global bound."""
+        pruner = self.pruner
+        return pruner.tolerances.gap_at(pruner.best if pruner.best < math.inf else self.bound)
+
+    def add(self, nodes: Iterable[Node]) -> None:
+        for node in nodes:
+            self._loop.add(PlainNode.of(node))
+
+    def next(self, cutoff: float) -> Node | None:
+        found = self._loop.next(cutoff, False)
+        return None if found is None else self._node(found)
+
+    def replace(self, successors: list[Node]) -> None:
+        self._loop.replace([PlainNode.of(node) for node in successors])
+        self._is_next_hard = False
+
+    def hand_over(self, taker: list[Node], count: int) -> None:
+        for _ in range(count):
+            if (found := self._loop.next(math.inf, True)) is None:
+                break
+            taker.append(self._node(found))
+            self.replace([])
+
+    def advance(self, most_nodes: float) -> bool:
+        if self._is_next_hard:
+            return False
+        self._follow_python()
+        clock = self._tree.lps.clock
+        seconds = min(max(clock.elapsed / 10, SHORTEST_TURN), LONGEST_TURN)
+        if self.set_aside:
+            most_nodes, seconds = min(most_nodes, NODES_WHILE_STUCK), math.inf
+        time_left = clock.check() if most_nodes else math.inf
+        try:
+            self._is_next_hard = not self._loop.run(self, most_nodes, seconds, time_left)
+        finally:
+            self._settle()
+        return True
+
+    def judge(self, x: Floats, offer: str) -> None:
+        """The loop's point moves the cutoff only if the user's own model accepts it."""
+        self._settle()
+        incumbents = self._tree.incumbents
+        if offer == "start":
+            incumbents.explore(x)
+        elif offer == "near" or not incumbents.offer(x, TIGHT, is_polished=offer == "polished"):
+            incumbents.visit(x)
+
+    def look_up(self) -> None:
+        """Called during long steps. The clock raises what is to stop the solve."""
+        self._settle()
+        self._tree.lps.clock.check()
+
+    def _node(self, fields: tuple[Any, ...]) -> Node:
+        return PlainNode(*fields).to_node(self._relaxation)
+
+    def _follow_python(self) -> None:
+        """A hard node may have led to a new layout of the LP, or to a smaller root."""
+        if self._relaxation.lp is not self._layout:
+            self._loop.set_relaxation(self._relaxation)
+            self._layout = self._relaxation.lp
+        if (root := self._tree.root.box) is not None and root is not self._root:
+            self._loop.narrow_root(root)
+            self._root = root
+
+    def _settle(self) -> None:
+        """Book what the loop has given up and counted."""
+        tree, pruner = self._tree, self.pruner
+        pruner.floor = min(pruner.floor, pruner.rounded_up(self._loop.floor))
+        old, self._counts = self._counts, self._loop.counts
+        nodes, splits, solves, pivots = (b - a for a, b in zip(old, self._counts, strict=True))
+        tree.nodes += nodes
+        tree.splits += splits
+        tree.lps.solves += solves
+        tree.lps.pivots += pivots

@@ -1,0 +1,84 @@
+"""Nodes as the compiled loop takes and gives them. A basis stays behind, on either side."""
+
+import math
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from glmp_core.arrays import Floats
+from glmp_core.relaxations.base import Box
+from glmp_core.relaxations.envelopes import Envelopes
+from glmp_core.relaxations.tangents import TangentPoints
+from glmp_core.search.node import Node, Solution
+from glmp_core.tightening.reduced_cost_fixing import Proof
+
+EMPTY = np.zeros(0)
+
+
+class PlainNode(NamedTuple):
+    lower: Floats
+    upper: Floats
+    bound: float
+    depth: int
+    is_solved: bool
+    values: Floats
+    errors: Floats
+    proved: float  # the bound of the proof over this box; minus infinity if there is none
+    reduced: Floats
+    curvature: Floats
+    centres: Floats
+    reaches: Floats
+    anchors: Floats  # of all remainders, one after another
+    fallback_splits: int
+    is_retried: bool
+
+    @classmethod
+    def of(cls, node: Node) -> "PlainNode":
+        values, errors, proof = node.solution or Solution(EMPTY, EMPTY)
+        if proof is None or not np.array_equal(proof.box, node.box):
+            proof = Proof(node.box, -math.inf, EMPTY, EMPTY)
+        focus = node.focus
+        centres, reaches, anchors = (
+            focus[:3] if isinstance(focus, TangentPoints) else (EMPTY, EMPTY, ())
+        )
+        return cls(
+            *node.box,
+            node.bound,
+            node.depth,
+            node.solution is not None,
+            values,
+            errors,
+            proof.bound,
+            proof.reduced,
+            proof.curvature,
+            centres,
+            reaches,
+            np.concatenate(anchors) if anchors else EMPTY,
+            node.fallback_splits,
+            node.is_retried,
+        )
+
+    def to_node(self, relaxation: Envelopes) -> Node:
+        box, solution = Box(self.lower, self.upper), None
+        if self.is_solved:
+            proof = Proof(box, self.proved, self.reduced, self.curvature)
+            solution = Solution(
+                self.values, self.errors, proof if proof.bound > -math.inf else None
+            )
+        return Node(
+            box,
+            self.bound,
+            self.depth,
+            solution,
+            self._focus(relaxation),
+            fallback_splits=self.fallback_splits,
+            is_retried=self.is_retried,
+        )
+
+    def _focus(self, relaxation: Envelopes) -> TangentPoints | None:
+        ends = [0, *accumulate(len(part.variables) for part in relaxation.lp.remainders)]
+        if len(self.anchors) != ends[-1]:
+            return None
+        anchors = tuple(self.anchors[start:end] for start, end in pairwise(ends))
+        return TangentPoints(self.centres, self.reaches, anchors)

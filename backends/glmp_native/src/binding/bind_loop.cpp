@@ -1,0 +1,169 @@
+// The node loop as Python sees it. _native.pyi describes each method.
+#include <nanobind/stl/string.h>
+
+#include "binding/nodes.hpp"
+#include "search/tree.hpp"
+#include "vectors/choice.hpp"
+
+namespace glmp {
+namespace {
+
+constexpr std::array OFFER_NAMES = {"feasible", "polished", "near", "start"};
+constexpr std::array RULE_NAMES = {"auto", "largest-error", "longest-edge", "pseudocost"};
+constexpr std::array SELECTION_NAMES = {"auto", "best-bound", "depth-first"};
+
+template <class Choice, class Names>
+Choice named(const Names& names, const std::string& name) {
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) throw std::invalid_argument("no compiled rule is named " + name);
+  return static_cast<Choice>(found - names.begin());
+}
+
+class Loop {
+ public:
+  Loop(nb::handle problem, nb::handle relaxation, const std::string& rule,
+       const std::string& selection, const std::string& instructions)
+      : tree_(
+            Fields(problem.ptr()), Fields(relaxation.ptr()), named<Rule>(RULE_NAMES, rule),
+            named<Selection>(SELECTION_NAMES, selection), kernels_named(instructions),
+            [this](const Floats& x, Offer offer) { judge(x, offer); },
+            [this] { return look_up(); }) {}
+
+  bool run(nb::handle host, double most_nodes, double seconds, double time_limit) {
+    const Exclusive use(is_busy_);
+    host_ = host, watch_ = Stopwatch(), time_limit_ = time_limit, has_improved_ = false;
+    read_pruner();
+    const Exclusive work(is_working_);
+    const double last = static_cast<double>(tree_.nodes) + most_nodes;
+    const std::int64_t first = tree_.nodes;
+    const nb::gil_scoped_release no_gil;
+    return tree_.run([&] {
+      return static_cast<double>(tree_.nodes) >= last ||
+             (tree_.nodes > first && (has_improved_ || watch_.elapsed() >= seconds));
+    });
+  }
+
+  nb::tuple counts() const {
+    const Tree& tree = at_rest();
+    return nb::make_tuple(tree.nodes, tree.splits, tree.lps.solves, tree.lps.pivots);
+  }
+  double floor() const { return at_rest().pruner.floor; }
+  double bound() const { return at_rest().frontier.bound(); }
+  int size() const { return at_rest().frontier.size(); }
+
+  nb::tuple node(int k) const {
+    if (k < 0 || k >= size()) throw nb::index_error("no such node");
+    return to_python(tree_.frontier[k]);
+  }
+
+  void add(nb::handle node) {
+    const Exclusive use(is_busy_);
+    tree_.frontier.add(read_node(Fields(node.ptr()), tree_.direction_count()));
+  }
+
+  nb::object next(double cutoff, bool ends_dive) {
+    const Exclusive use(is_busy_);
+    if (ends_dive) tree_.frontier.end_dive();
+    const Node* node = tree_.frontier.next(cutoff);
+    return node != nullptr ? nb::object(to_python(*node)) : nb::none();
+  }
+
+  void replace(nb::handle successors) {
+    const Exclusive use(is_busy_);
+    Nodes nodes;
+    for (const Fields& node : Fields(successors.ptr()).items()) {
+      nodes.push_back(read_node(node, tree_.direction_count()));
+    }
+    tree_.frontier.take();
+    for (auto& node : nodes) tree_.frontier.follow_with(std::move(node));
+  }
+
+  void narrow_root(nb::handle box) {
+    const Exclusive use(is_busy_);
+    tree_.root().narrow_to(Fields(box.ptr()).box(tree_.direction_count()));
+  }
+
+  void set_relaxation(nb::handle relaxation) {
+    const Exclusive use(is_busy_);
+    tree_.set_relaxation(Fields(relaxation.ptr()));
+  }
+
+  nb::tuple linear_program(nb::handle given) {
+    const Exclusive use(is_busy_);
+    const auto node = read_node(Fields(given.ptr()), tree_.direction_count());
+    const Program& lp = tree_.relaxation().linear_program(node->box, node->focus);
+    return nb::make_tuple(to_numpy(lp.cost), to_numpy(lp.lower), to_numpy(lp.upper),
+                          to_numpy(lp.entries), to_numpy(lp.row_lower), to_numpy(lp.row_upper),
+                          lp.offset);
+  }
+
+ private:
+  // The host may look at the tree while it is called, but no other thread may while it changes.
+  const Tree& at_rest() const {
+    if (is_working_) throw std::runtime_error("this object is in use by another call");
+    return tree_;
+  }
+
+  template <class Call>
+  void call_host(Call call) {
+    const nb::gil_scoped_acquire gil;
+    is_working_ = false;
+    const double before = tree_.pruner.best;
+    try {
+      call();
+      read_pruner();
+    } catch (...) {
+      is_working_ = true;
+      throw;
+    }
+    is_working_ = true;
+    has_improved_ = has_improved_ || tree_.pruner.best < before;
+  }
+
+  void read_pruner() {
+    const Fields host(host_.ptr()), given = host["pruner"];
+    Pruner& pruner = tree_.pruner;
+    pruner.best = given.number("best"), pruner.cutoff = given.number("cutoff");
+    pruner.gap = host.number("gap");
+  }
+
+  void judge(const Floats& x, Offer offer) {
+    call_host([&] { host_.attr("judge")(to_numpy(x), OFFER_NAMES.at(static_cast<int>(offer))); });
+  }
+
+  // The host raises what is to stop the solve.
+  bool look_up() {
+    if (watch_.is_look_due() || watch_.elapsed() >= time_limit_) {
+      call_host([&] { host_.attr("look_up")(); });
+    }
+    return false;
+  }
+
+  Tree tree_;
+  nb::handle host_;  // during `run`
+  Stopwatch watch_;
+  double time_limit_ = INF;
+  bool is_busy_ = false, is_working_ = false, has_improved_ = false;
+};
+
+}  // namespace
+
+void bind_loop(nb::module_& module) {
+  using Name = const std::string&;
+  nb::class_<Loop>(module, "Loop")
+      .def(nb::init<nb::handle, nb::handle, Name, Name, Name>())
+      .def("run", &Loop::run)
+      .def_prop_ro("counts", &Loop::counts)
+      .def_prop_ro("floor", &Loop::floor)
+      .def_prop_ro("bound", &Loop::bound)
+      .def("__len__", &Loop::size)
+      .def("__getitem__", &Loop::node)
+      .def("add", &Loop::add)
+      .def("next", &Loop::next)
+      .def("replace", &Loop::replace)
+      .def("narrow_root", &Loop::narrow_root)
+      .def("set_relaxation", &Loop::set_relaxation)
+      .def("linear_program", &Loop::linear_program);
+}
+
+}  // namespace glmp

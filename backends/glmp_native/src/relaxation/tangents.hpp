@@ -1,0 +1,55 @@
+// Convex terms, bounded below by tangents that crowd around a centre. As relaxations/tangents.py.
+#pragma once
+
+#include "relaxation/template.hpp"
+
+namespace glmp {
+
+// Where the tangents touch. It is empty until a node has had an LP.
+struct Focus {
+  Floats centres, reaches;
+  Floats anchors;  // of all remainders, one after another
+};
+
+// The squares of some variables, each as pieces that sum to its distance from the centre.
+class Tangents {
+ public:
+  static constexpr int DEPTH = 5;  // tangents on each side of the centre
+  static constexpr int PIECES = 2 * DEPTH + 1;
+
+  Tangents(const Fields& given, int size, int first_column);
+
+  [[nodiscard]] int count() const { return length(variables_); }
+  [[nodiscard]] int blank_count() const { return (3 + 2 * DEPTH) * count(); }
+  void focus_on(const Box& bounds, const Floats& point, Focus& focus) const;
+  void fill(Template& lp, const Box& bounds, const Focus& focus);
+  // A square minus what the last LP took for it.
+  [[nodiscard]] double shortfall(int k, const Floats& point) const;
+  void refocus(int k, const Floats& point, bool is_violated, Focus& focus) const;
+
+ private:
+  [[nodiscard]] double centre_at(int k, const Floats& point) const;
+
+  Ints variables_;
+  Bools integer_;
+  Floats multipliers_;
+  double giving_way_;
+  int first_column_;
+  Floats centres_, slopes_;  // of the last LP
+};
+
+// The term sign * x' matrix x in a row, over some variables. The matrix is semidefinite.
+struct Remainder {
+  Remainder(const Fields& given, int size, int row_count);
+
+  [[nodiscard]] int count() const { return length(variables); }
+  void fill(Template& lp, int first_blank, const double* anchor) const;
+  [[nodiscard]] double shortfall(const double* anchor, const Floats& point) const;
+
+  int row;
+  double sign;
+  Ints variables;
+  Floats matrix;
+};
+
+}  // namespace glmp

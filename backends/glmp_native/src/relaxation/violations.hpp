@@ -1,0 +1,28 @@
+// Which products an LP's point misses, and which factors to split. As relaxations/violations.py.
+#pragma once
+
+#include "relaxation/monomials.hpp"
+
+namespace glmp {
+
+class Violations {
+ public:
+  Violations(const Fields& given, const Problem& problem, const Monomials& monomials);
+
+  // What each product's miss costs the Lagrangian, plus its part in the rows' penalty.
+  void score(const Floats& point, const Floats& weights, const Floats& misses, Floats& scores);
+  // Each product's score, shared between its factors by how little each has been narrowed.
+  void share_out(const Floats& scores, const Box& bounds, Floats& by_variable) const;
+
+ private:
+  void add_penalty(int row, const Floats& point, const Floats& misses, Floats& scores) const;
+
+  const Problem& problem_;
+  const Monomials& monomials_;
+  Floats per_width_;
+  Ints nonlinear_rows_;  // without the objective
+  Floats log_duals_;     // a running mean for each row, NaN until it has had a dual
+  Floats functions_;
+};
+
+}  // namespace glmp

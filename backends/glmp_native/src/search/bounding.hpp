@@ -1,0 +1,47 @@
+// Solves a node's relaxation, and again for as long as a better focus pays. As search/bounding.py.
+#pragma once
+
+#include "heuristics/incumbents.hpp"
+#include "relaxation/envelopes.hpp"
+#include "search/node.hpp"
+#include "tightening/earlier_duals.hpp"
+#include "tightening/obbt.hpp"
+
+namespace glmp {
+
+// A HARD node is one for Python: its LP is unbounded, failed or imprecise, or needs a new layout.
+enum class Fate : std::uint8_t { SOLVED, PRUNED, HARD };
+
+class Bounder {
+ public:
+  Bounder(const Fields& relaxation, Pruner& pruner, Incumbents& incumbents, LPContext& context);
+
+  [[nodiscard]] Envelopes& relaxation() { return relaxation_; }
+  [[nodiscard]] const Directions& directions() const { return relaxation_.directions(); }
+
+  // Whatever happens, and also after an exception, the node's box and bound still hold.
+  Fate bound(Node& node);
+  // Two LPs for each chosen direction. False if the node is pruned.
+  bool narrow(Node& node, const Ints& chosen);
+
+ private:
+  bool trim(Box& box);
+  bool propagate(Box& box);
+  [[nodiscard]] double accuracy(double bound) const;
+  void keep_proof(Node& node, const Outcome& outcome);
+  [[nodiscard]] bool is_worth_refining(const Node& node, double refinable, int stalls,
+                                       int round) const;
+
+  Envelopes relaxation_;
+  Pruner& pruner_;
+  Incumbents& incumbents_;
+  LPContext& context_;
+  CheckedLP solver_;
+  std::optional<OBBT> obbt_;
+  std::optional<EarlierDuals> earlier_duals_;
+  Backoff propagations_{50};
+  bool is_wide_ = false;
+  Box kept_;
+};
+
+}  // namespace glmp
