@@ -10,6 +10,7 @@ from glmp_core.arrays import Bools, Floats, SparseMatrix
 from glmp_core.clock import Clock
 from glmp_core.modeling.model import Model
 from glmp_core.modeling.terms import Terms
+from glmp_core.presolve.blame import blamed_row
 from glmp_core.presolve.conditioning import with_least_big_m, without_huge_bounds
 from glmp_core.presolve.fbbt import CROSSING, FBBT
 from glmp_core.presolve.lowering import lower_statement
@@ -119,7 +120,13 @@ def _presolved(model: Model, statement: Statement, clock: Clock, reduce: bool) -
             result, problem=Scaled(unit).applied(result.problem), objective=Scaled(unit)
         )
     if reduce:
-        result = _reduced(result, clock)
+        try:
+            result = _reduced(result, clock)
+        except Infeasible:
+            if (row := blamed_row(result.problem, len(model.constraints), clock)) is None:
+                raise
+            name = model.constraint_name(row)
+            raise Infeasible(f"{name} cannot hold, given the bounds and the other rows") from None
     return replace(result, problem=with_needed_sides(result.problem))
 
 
@@ -147,13 +154,22 @@ def _with_ordered_sides(problem: Problem, model: Model) -> Problem:
     lower = np.where(problem.integer, np.ceil(problem.lower - CROSSING), problem.lower) + 0.0
     upper = np.where(problem.integer, np.floor(problem.upper + CROSSING), problem.upper)
     for variable in np.flatnonzero(_cross(lower, upper)):
-        raise Infeasible(f"no value lies within the bounds of {problem.names[variable]}")
+        raise Infeasible(_why_empty(model, int(variable), problem.names[variable]))
     for row in np.flatnonzero(_cross(problem.row_lower, problem.row_upper)):
         is_stated = row <= len(model.constraints)
         name = model.constraint_name(int(row) - 1) if is_stated else "a variable's range"
         raise Infeasible(f"the sides of {name} cross")
     row_lower = np.minimum(problem.row_lower, problem.row_upper)
     return replace(problem, lower=np.minimum(lower, upper), upper=upper, row_lower=row_lower)
+
+
+def _why_empty(model: Model, index: int, name: str) -> str:
+    """Restating narrows a range to where the functions of it are defined."""
+    if index < len(model.variables):
+        stated = model.variables[index]
+        if stated.lb > stated.ub or (stated.integer and np.ceil(stated.lb) > stated.ub):
+            return f"no value lies within the bounds of {name}"
+    return f"a function of {name} is undefined at every point that the rest allows"
 
 
 def _cross(lower: Floats, upper: Floats) -> Bools:

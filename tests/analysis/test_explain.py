@@ -58,8 +58,8 @@ def test_set_is_infeasible_and_needs_each_member(seed):
         assert only(case, model.names, members).within(1e3).solve_by_scip()[0] == "infeasible"
     for dropped in members:
         rest = only(case, model.names, [member for member in members if member != dropped])
-        point = glmp.solve(rest.to_model(), node_limit=10_000).values
-        assert rest.violation(np.array(list(point.values()))) <= 1e-5
+        points = (rest.within(radius).solve_by_scip()[2] for radius in (30, 1e3))
+        assert any(point is not None and rest.violation(point) <= 1e-5 for point in points)
 
 
 def test_set_is_named_and_printed_as_it_was_written():
@@ -138,6 +138,25 @@ def test_nothing_is_claimed_without_time():
 
 def test_plain_infeasible_points_to_explain():
     assert "`explain`" in glmp.solve(parse(PLAN)).message
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("a: x + y <= 9\nb: x * y >= 30\nc: x - y <= 1", "b cannot hold"),
+        ("a: x <= 1\nb: y <= 1\nc: x - y <= 9\nd: x + y >= 3\ne: x + 2 y <= 9", "d cannot hold"),
+        ("x - y <= 9\n(x + y + 1) * (x + 2 y) * (x + 3) <= -1", "c1 cannot hold"),
+        ("a: x + y <= 9\nb: log(x + y) + sqrt(y) >= 7\nc: x - y <= 1", "b cannot hold"),
+        ("a: x + y <= 9\nb: x / (y + 1) >= 6\ninteger x", "b cannot hold"),
+        ("a: log(x - 6) <= 1", "a function of x is undefined"),
+        ("a: sqrt(z) <= 1\nz <= -1", "a function of z is undefined"),
+        ("x >= 6", "no value lies within the bounds of x"),
+    ],
+)
+def test_plain_infeasible_names_what_presolve_knows(text, reason):
+    result = glmp.solve(parse(f"minimize x\n0 <= x, y <= 5\n{text}"))
+    assert result.status == "infeasible"
+    assert result.message.startswith(reason)
 
 
 def test_bad_arguments():
