@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from glmp_core.arrays import Floats
 from glmp_core.errors import OptionError
 from glmp_core.heuristics.incumbents import Incumbents
 from glmp_core.modeling.evaluation import start_pairs
@@ -14,6 +15,7 @@ from glmp_core.modeling.expression import Variable
 from glmp_core.modeling.feasibility import violations
 from glmp_core.modeling.model import Model
 from glmp_core.presolve.pipeline import Presolved
+from glmp_core.presolve.problem import Problem
 from glmp_core.result import Result
 
 Start = Result | Mapping[Any, float]
@@ -44,6 +46,12 @@ def start_values(model: Model, start: Start) -> list[float]:
     return values
 
 
+def _fillers(problem: Problem) -> Floats:
+    """For missing values: zero or the nearest bound, but off it where a curve may have a pole."""
+    margin = np.minimum(1.0, (problem.upper - problem.lower) / 2) * bool(problem.curves)
+    return np.clip(margin, problem.lower + margin, problem.upper - margin)
+
+
 def try_start(
     values: list[float], presolved: Presolved, incumbents: Incumbents, tolerance: float
 ) -> str:
@@ -54,7 +62,7 @@ def try_start(
     missed = [] if missing else violations(presolved.model, values, tolerance)
     x, problem = presolved.from_model(values), presolved.problem
     is_given = np.isfinite(x)
-    x = np.where(is_given, x, np.clip(0.0, problem.lower, problem.upper))
+    x = np.where(is_given, x, _fillers(problem))
     is_taken = not missing and not missed and incumbents.offer(x, math.inf)
     if missing:
         is_taken = incumbents.complete(x, is_given)
