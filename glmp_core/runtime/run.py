@@ -40,7 +40,7 @@ class Run:
     ) -> None:
         self._model, self._options, self._on_progress = model, options, on_progress
         self._plan, self._checkpoint = plan, checkpoint
-        self._clock = StoppableClock(options.time_limit)
+        self._clock = StoppableClock(options.time_limit, self._reports_stop)
         self._lps = LPContext(options.backend, self._clock)
         self._sign = -1.0 if model.maximizing else 1.0
         self._stage, self._saving = Stage(), Saving()
@@ -132,9 +132,14 @@ class Run:
     def _stop_reason(self, stage: Searching) -> Status | None:
         if self._saving.is_due():
             self._saving.save(stage.tree, stage.nodes_out)
-        if self._on_progress and self._is_report_due() and self._on_progress(self._progress()):
+        if self._reports_stop():
             return Status.INTERRUPTED
         return Status.NODE_LIMIT if stage.tree.nodes >= self._options.node_limit else None
+
+    def _reports_stop(self) -> bool:
+        """Report if that is due, between nodes or in a long step. True if the answer is to stop."""
+        report = self._on_progress
+        return bool(report and self._is_report_due() and report(self._progress()))
 
     def _is_report_due(self) -> bool:
         """At each better point, and densely at first, so that a short solve has a curve."""
