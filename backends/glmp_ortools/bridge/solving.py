@@ -10,6 +10,7 @@ import numpy as np
 
 import glmp_core
 from glmp_core import Expression, Model, ModelError, OptionError, Result, Variable, Vector
+from glmp_core.modeling.evaluation import map_entries
 from glmp_core.modeling.terms import Terms
 from glmp_ortools.bridge.conversion import build
 from glmp_ortools.bridge.description import Description, Tie
@@ -24,8 +25,10 @@ class HostResult(Result):
     _value_by_id: Mapping[int, float] = field(compare=False)
 
     def value(self, expression: Any) -> Any:
-        if self.objective is None or isinstance(expression, Expression | Vector | list | tuple):
+        if self.objective is None or isinstance(expression, Expression | Vector | str):
             return super().value(expression)
+        if isinstance(expression, list | tuple | Mapping):
+            return map_entries(self.value, expression)
         if isinstance(expression, np.ndarray):
             return np.vectorize(self.value, otypes=[float])(expression)
         if is_instance(expression, "pandas", "Series"):  # model_builder's vectors
