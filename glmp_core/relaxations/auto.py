@@ -1,5 +1,8 @@
 """Chooses the relaxation block by block, from the problem's structure."""
 
+from collections.abc import Iterator
+from itertools import chain
+
 import numpy as np
 
 from glmp_core.arrays import Bools, marked
@@ -7,12 +10,12 @@ from glmp_core.presolve.problem import Problem
 from glmp_core.presolve.rewriting import expanded
 from glmp_core.relaxations.base import BuildContext, Relaxation
 from glmp_core.relaxations.eigen import Spectrum
-from glmp_core.relaxations.envelopes import Envelopes
+from glmp_core.relaxations.formulation import Formulation
 from glmp_core.relaxations.rlt import (
     MOST_MONOMIALS,
     expansion_size,
-    relaxation_with_row_products,
     tight_rows,
+    with_row_products,
 )
 from glmp_core.relaxations.spectral import as_squares, spectra_of
 
@@ -22,6 +25,9 @@ FEW_CONCAVE_SQUARES = 3
 VARIABLES_PER_PRODUCT = 4
 # Terms of such different weights are best kept apart, as the user stated them.
 WIDEST_SPREAD = 1e7
+# Beyond these sizes a trial would cost much and could hardly win.
+MOST_RIVAL_PRODUCTS = 1000
+MOST_RIVAL_SQUARES = 12
 
 
 class Auto:
@@ -30,30 +36,65 @@ class Auto:
     knows_curves = True
 
     def build(self, problem: Problem, context: BuildContext) -> Relaxation:
-        can_expand = problem.forms.shape[0] > 0 and expansion_size(problem) <= MOST_MONOMIALS
-        may_suit_rlt = can_expand and _is_high_rank_on_a_simplex(problem)
-        is_concave = _is_concave_square(problem)
-        spectra, matrix_rows, concave_count = [], [], int(is_concave.sum())
-        # One product has its exact envelope already.
-        for part in spectra_of(problem, context, least_terms=2):
-            concave_count += part.concave_count - is_concave[part.block.terms].sum()
-            if may_suit_rlt and concave_count > FEW_CONCAVE_SQUARES:
-                break
-            if can_expand and _is_full_matrix(part):
-                matrix_rows.append(part.block.row)
-            elif _suits(part):
-                spectra.append(part)
-        if may_suit_rlt and concave_count > FEW_CONCAVE_SQUARES:
-            return relaxation_with_row_products(_with_nonconvex_rows_expanded(problem), "rlt")
+        return _by_shape(problem, context).relaxation()
+
+
+def formulations(
+    problem: Problem, context: BuildContext, in_use: Formulation | None = None
+) -> Iterator[Formulation]:
+    """What the shape suggests, then all else that might do better, less the one in use."""
+    seen = {_signature(in_use)} if in_use else set()
+    for formulation in chain([_by_shape(problem, context)], _alternatives(problem, context)):
+        if (signature := _signature(formulation)) not in seen:
+            seen.add(signature)
+            yield formulation
+
+
+def _alternatives(problem: Problem, context: BuildContext) -> Iterator[Formulation]:
+    spectra = list(spectra_of(problem, context))
+    convex = [part for part in spectra if part.concave_count == 0]
+    if 0 < sum(part.concave_count for part in spectra) <= MOST_RIVAL_SQUARES:
         squared, remainders = as_squares(problem, spectra)
-        row, left, right, _ = squared.products
-        if matrix_rows:
-            squared = expanded(squared, np.isin(row, matrix_rows) & (left != right))
-        if remainders or (left == right).all():
-            return Envelopes(squared, "spectral", remainders=remainders)
-        return relaxation_with_row_products(
-            squared, "spectral, mccormick" if spectra else "mccormick"
-        )
+        yield Formulation(squared, "spectral", remainders)
+    squared, remainders = as_squares(problem, convex)
+    if remainders or all(part.concave_count == 0 or _is_low_rank(part) for part in spectra):
+        return
+    if len(squared.products.row) <= MOST_RIVAL_PRODUCTS:
+        yield with_row_products(squared, "spectral, mccormick" if convex else "mccormick")
+    if expansion_size(problem) <= MOST_MONOMIALS:
+        multiplied_out = _with_nonconvex_rows_expanded(squared)
+        if len(multiplied_out.products.row) <= MOST_RIVAL_PRODUCTS:
+            yield with_row_products(multiplied_out, "rlt")
+
+
+def _signature(formulation: Formulation) -> bytes:
+    _, left, right, _ = formulation.problem.products
+    return left.tobytes() + right.tobytes()
+
+
+def _by_shape(problem: Problem, context: BuildContext) -> Formulation:
+    can_expand = problem.forms.shape[0] > 0 and expansion_size(problem) <= MOST_MONOMIALS
+    may_suit_rlt = can_expand and _is_high_rank_on_a_simplex(problem)
+    is_concave = _is_concave_square(problem)
+    spectra, matrix_rows, concave_count = [], [], int(is_concave.sum())
+    # One product has its exact envelope already.
+    for part in spectra_of(problem, context, least_terms=2):
+        concave_count += part.concave_count - is_concave[part.block.terms].sum()
+        if may_suit_rlt and concave_count > FEW_CONCAVE_SQUARES:
+            break
+        if can_expand and _is_full_matrix(part):
+            matrix_rows.append(part.block.row)
+        elif _suits(part):
+            spectra.append(part)
+    if may_suit_rlt and concave_count > FEW_CONCAVE_SQUARES:
+        return with_row_products(_with_nonconvex_rows_expanded(problem), "rlt")
+    squared, remainders = as_squares(problem, spectra)
+    row, left, right, _ = squared.products
+    if matrix_rows:
+        squared = expanded(squared, np.isin(row, matrix_rows) & (left != right))
+    if remainders or (left == right).all():
+        return Formulation(squared, "spectral", remainders=remainders)
+    return with_row_products(squared, "spectral, mccormick" if spectra else "mccormick")
 
 
 def _is_high_rank_on_a_simplex(problem: Problem) -> bool:

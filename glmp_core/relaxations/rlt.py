@@ -9,9 +9,11 @@ import numpy as np
 
 from glmp_core.arrays import Bools, Ints, SparseMatrix, distinct, marked, sum_by
 from glmp_core.presolve.problem import Problem, Products, linear_ranges
-from glmp_core.presolve.rewriting import expanded, with_products
+from glmp_core.presolve.rewriting import expanded
+from glmp_core.presolve.rounding import reach
 from glmp_core.relaxations.base import BuildContext, Relaxation
-from glmp_core.relaxations.envelopes import Envelopes
+from glmp_core.relaxations.expansions import with_expansions
+from glmp_core.relaxations.formulation import Formulation, with_rows
 
 # Forms that would expand into more monomials than this stay as they are, and so do rows.
 MOST_MONOMIALS = 100_000
@@ -29,7 +31,7 @@ class RLT:
     def build(self, problem: Problem, context: BuildContext) -> Relaxation:
         if expansion_size(problem) <= MOST_MONOMIALS:
             problem = expanded(problem, problem.products.right >= problem.size)
-        return relaxation_with_row_products(problem, "rlt")
+        return with_row_products(problem, "rlt").relaxation()
 
 
 def expansion_size(problem: Problem) -> int:
@@ -37,12 +39,13 @@ def expansion_size(problem: Problem) -> int:
     return int(sizes[problem.products.left] @ sizes[problem.products.right])
 
 
-def relaxation_with_row_products(problem: Problem, description: str) -> Envelopes:
+def with_row_products(problem: Problem, description: str) -> Formulation:
+    problem = with_expansions(problem)
     rows, variables = row_products(problem, tight_rows(problem) | _is_equation(problem))
     larger = _with_row_products(problem, rows, variables)
     is_dense = len(problem.products.row) > MOST_EAGER_PRODUCTS
     is_dense &= bool(tight_rows(problem).any())
-    return Envelopes(larger, description, stated=problem.size, lazy=is_dense)
+    return Formulation(larger, description, stated=problem.size, lazy=is_dense)
 
 
 def tight_rows(problem: Problem) -> Bools:
@@ -76,7 +79,7 @@ def row_products(problem: Problem, chosen: Bools) -> tuple[Ints, Ints]:
 
 
 def _is_equation(problem: Problem) -> Bools:
-    is_equation: Bools = problem.is_linear_row & (problem.row_lower == problem.row_upper)
+    is_equation: Bools = problem.is_linear_row & problem.is_equation
     return is_equation
 
 
@@ -86,18 +89,14 @@ def _with_row_products(problem: Problem, rows: Ints, variables: Ints) -> Problem
         return problem
     problem = _with_slacks(problem, distinct(rows[~_is_equation(problem)[rows]]))
     count, members = len(rows), problem.linear.take_rows(rows)
-    new = problem.row_count + members.rows
-    terms = Products(new, members.columns, variables[members.rows], members.values)
+    terms = Products(members.rows, members.columns, variables[members.rows], members.values)
     sides = SparseMatrix(
         (count, problem.size), np.arange(count), variables, -problem.row_upper[rows]
     )
-    larger = replace(
-        problem,
-        linear=SparseMatrix.stacked(problem.linear, sides.without_zeros()),
-        row_lower=np.concatenate([problem.row_lower, np.zeros(count)]),
-        row_upper=np.concatenate([problem.row_upper, np.zeros(count)]),
-    )
-    return with_products(larger, problem.operands, problem.products.joined(terms))
+    # Rounding may have parted an equation's sides.
+    widths = (problem.row_upper - problem.row_lower)[rows]
+    room = 2 * widths * reach(problem.lower, problem.upper)[variables]
+    return with_rows(problem, sides.without_zeros(), terms, -room, room)
 
 
 def _with_slacks(problem: Problem, rows: Ints) -> Problem:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
+from functools import partial
 
 from glmp_core.clock import OutOfTime
 from glmp_core.heuristics.rays import Unbounded
@@ -104,9 +105,9 @@ class Run:
 
     def _searched(self, stage: Searching) -> Status:
         self._stage = stage
+        stage.tree.node_limit = self._options.node_limit
+        is_paused, stop = self._search_alone(stage)
         tree, pruner = stage.tree, stage.pruner
-        tree.node_limit = self._options.node_limit
-        is_paused, stop = run_until(tree, lambda: self._stop_reason(stage), self._are_workers_due)
         if is_paused:
             from glmp_core.runtime.parallel.coordinator import Coordinator
 
@@ -125,6 +126,15 @@ class Run:
         bound = self._bound(Status.OPTIMAL)
         is_closed = self._best - bound <= self._options.tolerances.gap_at(self._best)
         return Status.OPTIMAL if is_closed else Status.UNRESOLVED
+
+    def _search_alone(self, stage: Searching) -> tuple[bool, Status | None]:
+        """Until the end, or a pause for the workers."""
+        stop_reason = partial(self._stop_reason, stage)
+        if trials := self._set_up and self._set_up.trials:
+            is_paused, stop = trials.run(stage, stop_reason, self._are_workers_due)
+            if not is_paused:
+                return False, stop
+        return run_until(stage.tree, stop_reason, self._are_workers_due)
 
     def _are_workers_due(self) -> bool:
         return self._plan.is_due(self._clock)

@@ -18,6 +18,7 @@ from glmp_core.runtime.parallel.plan import Alone
 from glmp_core.runtime.saving import Saving
 from glmp_core.runtime.stages import Searching, SettingUp, Stage
 from glmp_core.runtime.start import try_start
+from glmp_core.runtime.trials import Trials
 from glmp_core.search.node import Node
 from glmp_core.search.subproblems import search_part
 from glmp_core.search.tree import Tree
@@ -40,6 +41,7 @@ class SetUp:
         allowance = 0.01 * min(options.feasibility_tol, max(options.gap_abs, 1e-9))
         self._context = BuildContext(lps, allowance)
         self.start_note = ""
+        self.trials: Trials | None = None
 
     def searching(self, saving: Saving, takes_logs: bool, known_bound: float) -> Searching:
         """`known_bound` is in the model's terms, as a minimisation."""
@@ -49,13 +51,14 @@ class SetUp:
         self._on_stage(SettingUp(presolved, pruner))
         incumbents = self._incumbents(presolved, pruner)
         problem = self._bounded(presolved, pruner, incumbents)
-        relaxation = options.relaxation.build(problem or presolved.problem, self._context)
-        if problem is not None and isinstance(options.relaxation, Auto):
-            # The default may have chosen otherwise in the release that saved the checkpoint.
-            fitted = saving.fitted(relaxation, presolved, problem)
-            if fitted is None and takes_logs:
+        self.trials = relaxation = None
+        if problem and type(options.relaxation) is Auto and not options.is_plain:
+            self.trials = Trials(problem, self._context)
+            relaxation = self.trials.first(lambda r: saving.fitted(r, presolved, problem))
+            if relaxation is None and takes_logs:
                 return self.searching(saving, False, known_bound)
-            relaxation = fitted or relaxation
+        if relaxation is None:
+            relaxation = options.relaxation.build(problem or presolved.problem, self._context)
         tree = Tree(relaxation, options.rules, incumbents, pruner, self._lps)
         # The saved point comes in only now: it would change the derived bounds, and with them
         # the directions that the saved boxes need.

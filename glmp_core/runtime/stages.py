@@ -3,7 +3,7 @@
 import math
 
 from glmp_core.presolve.pipeline import Presolved
-from glmp_core.runtime.parallel.plan import Searcher
+from glmp_core.runtime.parallel.plan import Alone, Searcher
 from glmp_core.search.node import Node
 from glmp_core.search.tree import Tree
 from glmp_core.tightening.pruning import Pruner
@@ -69,6 +69,10 @@ class Searching(SettingUp):
     def __init__(self, presolved: Presolved, tree: Tree, searcher: Searcher) -> None:
         super().__init__(presolved, tree.pruner)
         self.tree, self.searcher = tree, searcher
+
+    def adopt(self, tree: Tree) -> None:
+        """Go on with another tree of the same problem, before any worker has started."""
+        self.tree, self.searcher = tree, Alone(tree)
 
     @property
     def method(self) -> str:

@@ -71,7 +71,7 @@ class Checkpointer(Saving):
     ) -> list[Node] | None:
         saved, pruner, directions = (self._saved, tree.pruner, tree.relaxation.directions)
         self._presolved = presolved
-        self._meaning = meaning_of(directions, presolved, self._prints)
+        meaning = meaning_of(directions, presolved, self._prints)
         self._hand_over_point(tree)
         if problem is None or not saved.nodes:
             return None
@@ -82,7 +82,7 @@ class Checkpointer(Saving):
         best = presolved.objective.to_user(pruner.best)
         if saved.floor < math.inf and not best - saved.floor <= self._tolerances.gap_at(best):
             cause = "was pruned with wider tolerances"
-        elif (nodes := fitted_nodes(saved, self._meaning, directions, presolved, problem)) is None:
+        elif (nodes := fitted_nodes(saved, meaning, directions, presolved, problem)) is None:
             cause = "was split along other directions"
         else:
             pruner.floor = min(pruner.floor, floor)
@@ -126,14 +126,15 @@ class Checkpointer(Saving):
         pruner, point, nodes = (tree.pruner, self.held_point, [*tree.frontier, *nodes_out])
         if pruner.point is not None and pruner.best <= self._held:
             point = self._presolved.to_model(pruner.point).tolist()
-        shape = len(nodes), self._meaning.forms.shape[0]
+        meaning = meaning_of(tree.relaxation.directions, self._presolved, self._prints)
+        shape = len(nodes), meaning.forms.shape[0]
         to_user = self._presolved.objective.to_user
         return Snapshot(
             model=self._saved.model,
             point=point,
             bound=min(max(to_user(bound_with(tree, nodes_out)), self.bound), to_user(pruner.best)),
             floor=to_user(pruner.floor),
-            meaning=self._meaning,
+            meaning=meaning,
             lower=np.array([node.box.lower for node in nodes]).reshape(shape),
             upper=np.array([node.box.upper for node in nodes]).reshape(shape),
             bounds=np.array([to_user(node.bound) for node in nodes], dtype=np.float64),

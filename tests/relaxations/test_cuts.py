@@ -1,0 +1,99 @@
+"""Cuts hold at every feasible point, and close the gaps that they are known to close."""
+
+import math
+from fractions import Fraction
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+
+from glmp_core import Model, Status, solve
+from glmp_core.clock import Clock
+from glmp_core.lp.solver import LPContext
+from glmp_core.plugins import load_plugin
+from glmp_core.presolve.pipeline import presolve
+from glmp_core.relaxations.cuts import rounds
+from glmp_core.relaxations.formulation import Formulation
+
+
+def strengthened(model):
+    with np.errstate(all="ignore"):
+        problem = presolve(model, Clock(), reduce=False).problem
+        lps = LPContext(load_plugin("backend", "glop"))
+        return problem, rounds.with_cuts(Formulation(problem, ""), lps, lambda _: math.inf)
+
+
+def exact_excesses(problem, point):
+    """How far each function is above its upper side, in fractions."""
+    operands, linear = [Fraction(0)] * problem.operands.shape[0], problem.linear
+    values = [Fraction(0)] * problem.row_count
+    for totals, matrix in ((operands, problem.operands), (values, linear)):
+        for i, j, value in zip(matrix.rows, matrix.columns, matrix.values, strict=True):
+            totals[i] += Fraction(value) * Fraction(float(point[j]))
+    for row, left, right, coefficient in zip(*problem.products, strict=True):
+        values[row] += Fraction(coefficient) * operands[left] * operands[right]
+    pairs = zip(values, problem.row_upper, strict=True)
+    return [value - Fraction(side) if side < math.inf else -1 for value, side in pairs]
+
+
+def random_quadratic(seed, integer):
+    """The model, and a grid that holds its corners and all its whole points."""
+    rng, model = np.random.default_rng(seed), Model()
+    lower = rng.integers(-2, 3, 5) + (0 if integer else rng.random(5).round(2))
+    x = model.add_variables(5, lb=lower, ub=lower + 2, integer=integer)
+    for weights in rng.uniform(-1, 2, (2, 5)).round(1):
+        model.add_constraint(weights @ x <= float(weights @ (lower + 1)) + 0.75)
+    pairs = (rng.normal() * (x[i] - lower[i] - 1) * (x[j] - lower[j] - 1) for i, j in PAIRS)
+    model.minimize(sum(pairs) - 3 * (weights @ x) + 0.3 * (x[0] + 0.7 * x[1]) * x[2])
+    return model, [1.0 * lower + steps for steps in product(range(3), repeat=5)]
+
+
+PAIRS = list(combinations(range(5), 2))
+
+
+@pytest.mark.parametrize("separator", rounds.SEPARATORS, ids=lambda f: f.__name__)
+def test_no_cut_removes_a_feasible_point(separator, monkeypatch):
+    monkeypatch.setattr(rounds, "SEPARATORS", [separator])
+    cuts = 0
+    for seed in range(8):
+        model, grid = random_quadratic(seed, integer=seed % 2 == 0)
+        problem, found = strengthened(model)
+        if found:
+            cuts += found.formulation.problem.row_count - problem.row_count
+            stronger = found.formulation.problem
+            for point in grid:
+                is_close = (stronger.functions(point) > stronger.row_upper - 1e-6).any()
+                if is_close and not problem.excess(problem.functions(point)).any():
+                    assert max(exact_excesses(stronger, point)) <= 0
+    assert cuts >= 5
+
+
+@pytest.mark.parametrize("length", [3, 5, 9])
+def test_an_odd_cycle_cannot_be_cut_whole(length):
+    model = Model()
+    x = model.add_variables(length, lb=-1, ub=1)
+    model.minimize(sum(x[i] * x[i - 1] for i in range(length)))
+    _, found = strengthened(model)
+    assert found.bound_before == pytest.approx(-length)
+    assert found.bound == pytest.approx(2 - length)
+
+
+def test_rounding_closes_a_knapsack():
+    model = Model()
+    x = model.add_variables(3, lb=0, ub=1, integer=True)
+    model.add_constraint(2 * x.sum() <= 3)
+    model.maximize(x.sum())
+    _, found = strengthened(model)
+    assert (found.bound_before, found.bound) == pytest.approx((-1.5, -1))
+
+
+def test_a_dense_quadratic_is_proved_with_cuts_in_few_nodes():
+    rng, model = np.random.default_rng(1), Model()
+    x = model.add_variables(18, lb=-1, ub=1)
+    weights = np.triu(rng.integers(-9, 10, (18, 18)), 1)
+    model.minimize(sum(float(weights[i, j]) * x[i] * x[j] for i, j in combinations(range(18), 2)))
+    corners = 1.0 - 2 * ((np.arange(2**17)[:, None] >> np.arange(18)) & 1)
+    result = solve(model, node_limit=400)
+    assert result.status is Status.OPTIMAL
+    assert "cuts" in result.method
+    assert result.objective == pytest.approx(((corners @ weights) * corners).sum(axis=1).min())
