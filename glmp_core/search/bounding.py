@@ -71,9 +71,16 @@ class Bounder:
             solution = Solution(outcome.point[self._columns], assessment.errors, proof)
             is_last = not self._is_worth_refining(assessment, solution, bound, stalls, round)
             if is_last or round % 4 == 3:
+                cutoff = self._pruner.cutoff
                 self._incumbents.visit(outcome.point)
                 if self._pruner.closes(bound):
                     return None
+                if self._pruner.cutoff < cutoff and round < MOST_ROUNDS - 1 and not self._is_plain:
+                    # A better point may narrow the box. On one ratio, this is Dinkelbach's method.
+                    if (tight := self._tightened(box)) is None:
+                        return None
+                    if self._has_narrower_factor(tight, box):
+                        box, is_last = tight, False
             if is_last:
                 break
         return replace(
@@ -102,11 +109,18 @@ class Bounder:
     def _propagated(self, box: Box) -> Box | None:
         if self._is_plain or not (self._propagations.is_due() or self._is_wide):
             return box
-        tight = self._relaxation.tightened(box, self._pruner.cutoff)
+        tight = self._tightened(box)
         self._propagations.report(
             tight is None or bool((tight.upper - tight.lower < 0.9 * (box.upper - box.lower)).any())
         )
-        return self._pruner.narrows(box, tight)
+        return tight
+
+    def _tightened(self, box: Box) -> Box | None:
+        return self._pruner.narrows(box, self._relaxation.tightened(box, self._pruner.cutoff))
+
+    def _has_narrower_factor(self, new: Box, old: Box) -> bool:
+        is_narrower = new.upper - new.lower < (1 - 1e-6) * (old.upper - old.lower)
+        return bool((is_narrower & self._relaxation.directions.nonconvex).any())
 
     def _accuracy(self, bound: float) -> float:
         """An error in a bound that neither keeps a node open nor misleads the search."""

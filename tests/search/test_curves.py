@@ -67,6 +67,22 @@ def test_every_backend_and_rule_works_with_curves(case, options):
     assert_proved(model_of(case).solve(**options), CASES[case][2])
 
 
+@pytest.mark.parametrize("spelling", ["u / d", "t * d >= u"])
+def test_one_linear_ratio_needs_no_tree(spelling):
+    m = glmp.Model()
+    x = m.add_variables(4, lb=0, ub=4)
+    m.add_constraint([3, 1, 4, 2] @ x <= 11)
+    u, d = [1, -2, 5, -3] @ x + 1, [1, 1, 2, 7] @ x + 2
+    if spelling == "u / d":
+        m.minimize(u / d)
+    else:
+        m.minimize(t := m.add_variable(-100, 100))
+        m.add_constraint(t * d >= u)
+    result = m.solve(backend="glop")
+    assert_proved(result, -7 / 6)
+    assert result.nodes == 1
+
+
 @pytest.mark.parametrize("function", [log, sqrt, lambda y: 1 / (y + 2) ** 0.5])
 def test_a_model_that_is_undefined_everywhere_is_infeasible(function):
     m = glmp.Model()
