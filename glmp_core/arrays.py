@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,8 @@ def accurate_sum_by(groups: Ints, values: Floats, size: int) -> Floats:
     # Rounded to a multiple of the last digit of so large a number, the leading parts add exactly.
     large = np.ldexp(1.0 * (sizes < 1e300), np.frexp(sizes)[1] + 1)[groups]
     leading = (values + large) - large
-    return sum_by(groups, leading, size) + sum_by(groups, np.nan_to_num(values - leading), size)
+    rests = np.where(np.isfinite(leading), values - leading, 0.0)
+    return sum_by(groups, leading, size) + sum_by(groups, rests, size)
 
 
 def max_by(groups: Ints, values: Floats, size: int) -> Floats:
@@ -44,7 +46,7 @@ def marked(indices: Ints, size: int) -> Bools:
 
 def distinct(indices: Ints) -> Ints:
     """Sorted, without repeats. `np.unique` would import `numpy.ma`, which slows the start."""
-    return np.flatnonzero(np.bincount(indices))
+    return np.bincount(indices).nonzero()[0]
 
 
 def power_of_two(values: Floats) -> Floats:
@@ -81,15 +83,18 @@ class SparseMatrix:
         """As `from_triplets`, and where in `values` each of the given triplets went."""
         width = max(shape[1], 1)
         keys = np.asarray(rows, dtype=np.intp) * width + np.asarray(columns, dtype=np.intp)
-        order = np.argsort(keys, kind="stable")
+        if (keys[1:] > keys[:-1]).all():
+            matrix = cls(shape, *np.divmod(keys, width), np.asarray(values, dtype=np.float64) + 0.0)
+            return matrix, np.arange(len(keys))
+        order = keys.argsort(kind="stable")
         keys = keys[order]
         is_first = np.ones(len(keys), dtype=bool)
         is_first[1:] = keys[1:] != keys[:-1]
         positions = np.empty(len(keys), dtype=np.intp)
-        positions[order] = np.cumsum(is_first) - 1
+        positions[order] = is_first.cumsum() - 1
         keys = keys[is_first]
         summed = sum_by(positions, np.asarray(values, dtype=np.float64), len(keys))
-        return cls(shape, keys // width, keys % width, summed), positions
+        return cls(shape, *np.divmod(keys, width), summed), positions
 
     @classmethod
     def from_dense(cls, matrix: ArrayLike) -> "SparseMatrix":
@@ -104,9 +109,9 @@ class SparseMatrix:
     @classmethod
     def stacked(cls, *blocks: "SparseMatrix") -> "SparseMatrix":
         """The blocks one below another, as wide as the widest."""
-        tops = np.cumsum([0, *(block.shape[0] for block in blocks)])
+        tops = list(accumulate((block.shape[0] for block in blocks), initial=0))
         return cls(
-            (int(tops[-1]), max(block.shape[1] for block in blocks)),
+            (tops[-1], max(block.shape[1] for block in blocks)),
             np.concatenate([block.rows + top for block, top in zip(blocks, tops, strict=False)]),
             np.concatenate([block.columns for block in blocks]),
             np.concatenate([block.values for block in blocks]),
@@ -117,7 +122,7 @@ class SparseMatrix:
         return SparseMatrix(self.shape, self.rows, self.columns, values)
 
     def without_zeros(self) -> "SparseMatrix":
-        return self.only(self.values != 0)
+        return self if self.values.all() else self.only(self.values != 0)
 
     def only(self, kept: Bools) -> "SparseMatrix":
         """The same shape with only the marked entries."""
@@ -126,11 +131,11 @@ class SparseMatrix:
     @cached_property
     def starts(self) -> Ints:
         """Row i holds the entries `starts[i]` to `starts[i + 1]`."""
-        return np.searchsorted(self.rows, np.arange(self.shape[0] + 1))
+        return self.rows.searchsorted(np.arange(self.shape[0] + 1))
 
     @property
     def row_sizes(self) -> Ints:
-        return np.diff(self.starts)
+        return self.starts[1:] - self.starts[:-1]
 
     @cached_property
     def column_sizes(self) -> Ints:
@@ -144,8 +149,8 @@ class SparseMatrix:
         """The chosen rows, in the given order and with repeats."""
         first = self.starts[chosen]
         counts = self.starts[chosen + 1] - first
-        rows = np.repeat(np.arange(len(chosen)), counts)
-        entries = np.arange(len(rows)) + (first - np.cumsum(counts) + counts)[rows]
+        rows = np.arange(len(chosen)).repeat(counts)
+        entries = np.arange(len(rows)) + (first - counts.cumsum() + counts)[rows]
         shape = (len(chosen), self.shape[1])
         return SparseMatrix(shape, rows, self.columns[entries], self.values[entries])
 

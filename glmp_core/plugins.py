@@ -77,9 +77,7 @@ def unknown_name(noun: str, name: str, known: list[str]) -> str:
 
 
 def _registered(kind: str) -> dict[str, EntryPoint]:
-    # Ours come last, so that no other package can take over a built-in name.
-    entries = _entry_points().select(group=KINDS[kind][0])
-    return {entry.name: entry for entry in sorted(entries, key=_is_ours)}
+    return _entry_points()[kind]
 
 
 def _is_ours(entry: EntryPoint) -> bool:
@@ -88,9 +86,14 @@ def _is_ours(entry: EntryPoint) -> bool:
 
 
 @cache
-def _entry_points() -> Any:
-    # One scan of the installed packages takes longer than a small solve.
-    return entry_points()
+def _entry_points() -> dict[str, dict[str, EntryPoint]]:
+    """By kind and name. One scan of the installed packages takes longer than a small solve."""
+    installed = entry_points()
+    # Ours come last, so that no other package can take over a built-in name.
+    return {
+        kind: {entry.name: entry for entry in sorted(installed.select(group=group), key=_is_ours)}
+        for kind, (group, _) in KINDS.items()
+    }
 
 
 def _package(entry: EntryPoint) -> str:
