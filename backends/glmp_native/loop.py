@@ -6,6 +6,7 @@ from typing import Any
 
 from glmp_core.arrays import Floats
 from glmp_core.heuristics.incumbents import TIGHT
+from glmp_core.modeling import curves
 from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.search import branching, node_selection
 from glmp_core.search.frontier import Frontier
@@ -25,6 +26,7 @@ SELECTIONS = {
     node_selection.BestBound: "best-bound",
     node_selection.DepthFirst: "depth-first",
 }
+CURVES = curves.Power, curves.Log, curves.Exp, curves.Abs, curves.XLogX
 # The loop returns after a tenth of the time so far, but within these many seconds.
 SHORTEST_TURN, LONGEST_TURN = 0.001, 0.02
 # With a stuck node the tree may give up, and that must not depend on the time.
@@ -39,7 +41,7 @@ def compiled_frontier(tree: Tree, instructions: str) -> Frontier | None:
     is_known = type(rule) in RULES and type(selection) in SELECTIONS
     if is_plain or not is_known or type(tree.relaxation) is not Envelopes:
         return None
-    if tree.relaxation.problem.curves:
+    if any(type(curve) not in CURVES for curve in tree.relaxation.problem.curves.curves.kinds):
         return None
     return CompiledFrontier(tree, tree.relaxation, instructions)
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from glmp_core.arrays import Floats
 from glmp_core.relaxations.base import Box
+from glmp_core.relaxations.curve_estimators import CurveFocus
+from glmp_core.relaxations.envelope_lp import EnvelopeLP
 from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.relaxations.tangents import TangentPoints
 from glmp_core.search.node import Node, Solution
@@ -27,7 +29,7 @@ class PlainNode(NamedTuple):
     proved: float  # the bound of the proof over this box; minus infinity if there is none
     reduced: Floats
     curvature: Floats
-    centres: Floats
+    centres: Floats  # of the squares, and then of the curves' estimators
     reaches: Floats
     anchors: Floats  # of all remainders, one after another
     fallback_splits: int
@@ -38,10 +40,6 @@ class PlainNode(NamedTuple):
         values, errors, proof = node.solution or Solution(EMPTY, EMPTY)
         if proof is None or not np.array_equal(proof.box, node.box):
             proof = Proof(node.box, -math.inf, EMPTY, EMPTY)
-        focus = node.focus
-        centres, reaches, anchors = (
-            focus[:3] if isinstance(focus, TangentPoints) else (EMPTY, EMPTY, ())
-        )
         return cls(
             *node.box,
             node.bound,
@@ -52,9 +50,7 @@ class PlainNode(NamedTuple):
             proof.bound,
             proof.reduced,
             proof.curvature,
-            centres,
-            reaches,
-            np.concatenate(anchors) if anchors else EMPTY,
+            *_flat(node.focus),
             node.fallback_splits,
             node.is_retried,
         )
@@ -71,14 +67,30 @@ class PlainNode(NamedTuple):
             self.bound,
             self.depth,
             solution,
-            self._focus(relaxation),
+            self._focus(relaxation.lp),
             fallback_splits=self.fallback_splits,
             is_retried=self.is_retried,
         )
 
-    def _focus(self, relaxation: Envelopes) -> TangentPoints | None:
-        ends = [0, *accumulate(len(part.variables) for part in relaxation.lp.remainders)]
-        if len(self.anchors) != ends[-1]:
+    def _focus(self, lp: EnvelopeLP) -> TangentPoints | None:
+        ends, count = (
+            [0, *accumulate(len(part.variables) for part in lp.remainders)],
+            len(lp.squares),
+        )
+        curves = CurveFocus(self.centres[count:], self.reaches[count:])
+        estimators = len(lp.curves.curve) if lp.curves else 0
+        if len(self.anchors) != ends[-1] or len(self.centres) != count + estimators:
             return None
         anchors = tuple(self.anchors[start:end] for start, end in pairwise(ends))
-        return TangentPoints(self.centres, self.reaches, anchors)
+        return TangentPoints(
+            self.centres[:count], self.reaches[:count], anchors, lp.curves and curves
+        )
+
+
+def _flat(focus: object) -> tuple[Floats, Floats, Floats]:
+    if not isinstance(focus, TangentPoints):
+        return EMPTY, EMPTY, EMPTY
+    centres, reaches, anchors, curves = focus
+    if curves:
+        centres, reaches = np.append(centres, curves.centres), np.append(reaches, curves.reaches)
+    return centres, reaches, np.concatenate(anchors) if anchors else EMPTY

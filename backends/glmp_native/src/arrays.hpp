@@ -70,6 +70,14 @@ inline double finite_or(double value, double otherwise) {
   return std::isfinite(value) ? value : otherwise;
 }
 
+// NaN becomes the largest.
+inline double kept_within(double value, double largest) {
+  return value < largest ? std::max(value, -largest) : largest;
+}
+
+// The same number, but a zero is negative.
+inline double from_below(double value) { return -(0.0 - value); }
+
 inline void require(bool condition, const char* otherwise) {
   if (!condition) throw std::invalid_argument(otherwise);
 }
@@ -79,6 +87,14 @@ void require_length(const Array& array, int count, const std::string& name) {
   if (length(array) == count) return;
   throw std::invalid_argument(name + " has " + std::to_string(array.size()) + " entries, not " +
                               std::to_string(count));
+}
+
+// The member of an enum that has this name.
+template <class Choice, class Names>
+Choice named(const Names& names, const std::string& name) {
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) throw std::invalid_argument("nothing compiled is named " + name);
+  return static_cast<Choice>(found - names.begin());
 }
 
 inline void require_indices(const Ints& indices, int least, int end, const std::string& name) {

@@ -17,6 +17,8 @@ class Fields {
 
   Fields operator[](const char* name) const;
   [[nodiscard]] std::vector<Fields> items() const;  // of a sequence
+  [[nodiscard]] bool is_none() const;
+  [[nodiscard]] std::string type_name() const;
 
   [[nodiscard]] double number(const char* name) const;
   [[nodiscard]] int index(const char* name, int end, int least = 0) const;

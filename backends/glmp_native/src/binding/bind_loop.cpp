@@ -12,13 +12,6 @@ constexpr std::array OFFER_NAMES = {"feasible", "polished", "near", "start"};
 constexpr std::array RULE_NAMES = {"auto", "largest-error", "longest-edge", "pseudocost"};
 constexpr std::array SELECTION_NAMES = {"auto", "best-bound", "depth-first"};
 
-template <class Choice, class Names>
-Choice named(const Names& names, const std::string& name) {
-  const auto found = std::find(names.begin(), names.end(), name);
-  if (found == names.end()) throw std::invalid_argument("no compiled rule is named " + name);
-  return static_cast<Choice>(found - names.begin());
-}
-
 class Loop {
  public:
   Loop(nb::handle problem, nb::handle relaxation, const std::string& rule,

@@ -44,6 +44,12 @@ std::vector<Fields> Fields::items() const {
   return items;
 }
 
+bool Fields::is_none() const { return handle_of(owner_).is_none(); }
+
+std::string Fields::type_name() const {
+  return nb::str(handle_of(owner_).type().attr("__name__")).c_str();
+}
+
 double Fields::number(const char* name) const { return scalar<double>(handle_of(owner_), name); }
 
 int Fields::index(const char* name, int end, int least) const {

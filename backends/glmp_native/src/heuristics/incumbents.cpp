@@ -3,6 +3,7 @@
 namespace glmp {
 namespace {
 
+constexpr int DEEPEST_NESTING = 12;
 // Violations, relative to the size of a row's terms.
 constexpr double TIGHT = 1e-10, LOOSE = 1e-8, REPAIRABLE = 1e-3;
 // Once there is a point, local searches may take this many LPs for each node, and some in advance.
@@ -15,6 +16,7 @@ constexpr int LPS_BETWEEN_STARTS = 500;
 Incumbents::Incumbents(const Fields& problem, const Pruner& pruner, LPContext& context, Judge judge)
     : problem_(problem["lifted"], context.kernels),
       forms_(problem["forms"], context.kernels),
+      completion_(problem["definitions"], problem_),
       pruner_(pruner),
       context_(context),
       judge_(std::move(judge)),
@@ -53,12 +55,15 @@ void Incumbents::polish() {
   if (!x.empty() && has_reals_) descend_from(x);
 }
 
-// Rounds the integers, keeps to the bounds, and gives each form its value.
+// Rounds the integers, keeps to the bounds, and gives each form and defined variable its value.
 void Incumbents::lift(Floats& x) const {
   for (int j = 0; j < size(); ++j) {
     x[j] = problem_.bounds[j].nearest(problem_.integer[j] != 0 ? nearest_whole(x[j]) : x[j]);
   }
-  forms_.times(x.data(), x.data() + size(), forms_.pattern.height);
+  for (int sweep = 0; sweep <= DEEPEST_NESTING; ++sweep) {
+    forms_.times(x.data(), x.data() + size(), forms_.pattern.height);
+    if (sweep == DEEPEST_NESTING || !completion_.sweep(x)) break;
+  }
 }
 
 bool Incumbents::is_better(const Floats& x) const {

@@ -3,6 +3,7 @@
 
 #include "backoff.hpp"
 #include "heuristics/local_search.hpp"
+#include "problem/completion.hpp"
 #include "tightening/pruning.hpp"
 
 namespace glmp {
@@ -40,6 +41,7 @@ class Incumbents {
 
   Problem problem_;  // with each form as a variable
   FixedMatrix forms_;
+  Completion completion_;
   const Pruner& pruner_;
   LPContext& context_;
   Judge judge_;

@@ -2,11 +2,13 @@
 
 #include <numeric>
 
+#include "backoff.hpp"
+
 namespace glmp {
 namespace {
 
 constexpr int STEPS = 25, PENALTY_RISES = 4;
-constexpr double FEASIBLE = 1e-9;
+constexpr double FEASIBLE = 1e-9, STEERING = 0.3;
 
 using Place = std::pair<int, int>;  // a row and a column
 
@@ -64,6 +66,7 @@ void LocalSearch::lay_out(LPContext& context) {
 void LocalSearch::descend(Floats& x) {
   set_first_penalties(x);
   double value = merit(x), radius = 1;
+  Backoff bends(STEPS);  // Newton's steps are dear, and pay only near a solution
   for (int step = 0, rises = 0; step < STEPS; ++step) {
     linearise(x, value < INF ? radius : INF);
     const Outcome& guess = solver_->guess(lp_);
@@ -71,9 +74,14 @@ void LocalSearch::descend(Floats& x) {
     const auto elastic = guess.point.begin() + problem_.size();
     const double promised = value - std::inner_product(lp_.cost.begin(), lp_.cost.end(),
                                                        guess.point.begin(), lp_.offset);
-    if (promised <= 1e-9 * std::abs(value) + 1e-12 && value < INF) {
-      const auto is_met = [](double miss) { return miss <= FEASIBLE; };
-      if (std::all_of(elastic, guess.point.end(), is_met) || rises++ == PENALTY_RISES) return;
+    const bool is_feasible =
+        std::all_of(elastic, guess.point.end(), [](double miss) { return miss <= FEASIBLE; });
+    // Steering (Byrd, Nocedal and Waltz 2008): a step must promise to mend the rows.
+    const double owed = is_feasible ? 0
+                                    : std::inner_product(elastic, guess.point.end(),
+                                                         lp_.cost.begin() + problem_.size(), 0.0);
+    if (promised <= 1e-9 * std::abs(value) + 1e-12 + STEERING * owed && value < INF) {
+      if (is_feasible || rises++ == PENALTY_RISES) return;
       for (double& penalty : penalties_) penalty *= 10;
       radius = std::max(radius, 0.1), value = merit(x);
       continue;
@@ -82,7 +90,10 @@ void LocalSearch::descend(Floats& x) {
     const double moved = step_length(x, trial);
     double reached = merit(trial);
     const double share = value < INF ? (value - reached) / promised : 1;
-    if (share < 0.9) reached = bend(trial, reached, guess.duals);
+    if (share < 0.9 && is_feasible && bends.is_due()) {
+      const double straight = std::exchange(reached, bend(trial, reached, guess.duals));
+      bends.report(reached < std::min(straight, value));
+    }
     if (reached < value) x.swap(trial), value = reached;
     radius = share > 0.7 ? std::min(2 * radius, 1.0) : moved / (share > 0.2 ? 2 : 4);
     const auto is_far = [](double entry) { return std::abs(entry) > 1e10; };

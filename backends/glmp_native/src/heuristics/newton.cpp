@@ -74,12 +74,10 @@ void Newton::build_system(const Floats& x, const Floats& weights) {
     for (int k = 0; k < free_count_; ++k) at(k, k) = 1;
     return;
   }
-  for (const auto& [row, left, right, coefficient] : problem_.products) {
+  problem_.for_bends(x, [&](int row, int left, int right, double bend) {
     const int first = variable_place_[left], second = variable_place_[right];
-    if (first == NONE || second == NONE) continue;
-    at(first, second) += weights[row] * coefficient;
-    at(second, first) += weights[row] * coefficient;
-  }
+    if (first != NONE && second != NONE) at(first, second) += weights[row] * bend;
+  });
 }
 
 // The Hessian and each row get entries of up to 1. Then the rows are mirrored.

@@ -49,15 +49,50 @@ Problem::Problem(const Fields& given, const Kernels& kernels)
     is_factor[left[t]] = is_factor[right[t]] = is_nonlinear_row[rows[t]] = 1;
   }
   product_starts = starts_of(rows, row_count());
+  read_curve_terms(given["curves"]);
 }
 
-double Problem::objective(const Floats& x) const {
-  double value = 0;
-  linear.times(x.data(), &value, 1);
-  for (int t = 0; t < product_starts[1]; ++t) {
-    value += products[t].coefficient * x[products[t].left] * x[products[t].right];
+void Problem::read_curve_terms(const Fields& given) {
+  curves = read_curves(given["curves"], size());
+  Ints rows = given.indices("row", row_count());
+  const Ints used = given.indices("curve", length(curves), length(rows));
+  const Floats coefficients = given.floats("coefficient", length(rows));
+  for (int t = 0; t < length(rows); ++t) {
+    curve_terms.push_back({rows[t], used[t], coefficients[t]});
+    is_factor[curves[used[t]].argument] = is_nonlinear_row[rows[t]] = 1;
   }
-  return value + constant;
+  std::stable_sort(curve_terms.begin(), curve_terms.end(),
+                   [](const CurveTerm& a, const CurveTerm& b) { return a.row < b.row; });
+  std::sort(rows.begin(), rows.end());
+  curve_starts = starts_of(rows, row_count());
+}
+
+// Calls visit(value) for each of a row's products and curves, and below for all its terms.
+template <class Visit>
+void Problem::for_nonlinear_terms(int row, const Floats& x, Visit visit) const {
+  for (int t = product_starts[row]; t < product_starts[row + 1]; ++t) {
+    visit(products[t].coefficient * x[products[t].left] * x[products[t].right]);
+  }
+  for (int t = curve_starts[row]; t < curve_starts[row + 1]; ++t) {
+    const Curve& curve = curves[curve_terms[t].curve];
+    visit(curve_terms[t].coefficient * curve.at(x[curve.argument]));
+  }
+}
+
+template <class Visit>
+void Problem::for_terms(int row, const Floats& x, Visit visit) const {
+  for (int e = linear.starts[row]; e < linear.starts[row + 1]; ++e) {
+    visit(linear.values[e] * x[linear.pattern.columns[e]]);
+  }
+  for_nonlinear_terms(row, x, visit);
+}
+
+double Problem::objective(const Floats& x) const { return function(0, x) + constant; }
+
+double Problem::function(int row, const Floats& x) const {
+  double sum = 0;
+  for_terms(row, x, [&](double term) { sum += term; });
+  return sum;
 }
 
 void Problem::functions(const Floats& x, Floats& values) const {
@@ -67,19 +102,14 @@ void Problem::functions(const Floats& x, Floats& values) const {
 }
 
 void Problem::add_nonlinear(const Floats& x, Floats& values) const {
-  for (const auto& [row, left, right, coefficient] : products) {
-    values[row] += coefficient * x[left] * x[right];
+  for (int row = 0; row < row_count(); ++row) {
+    for_nonlinear_terms(row, x, [&](double term) { values[row] += term; });
   }
 }
 
 double Problem::magnitude(int row, const Floats& x) const {
   double sum = 0;
-  for (int e = linear.starts[row]; e < linear.starts[row + 1]; ++e) {
-    sum += std::abs(linear.values[e] * x[linear.pattern.columns[e]]);
-  }
-  for (int t = product_starts[row]; t < product_starts[row + 1]; ++t) {
-    sum += std::abs(products[t].coefficient * x[products[t].left] * x[products[t].right]);
-  }
+  for_terms(row, x, [&](double term) { sum += std::abs(term); });
   return sum;
 }
 

@@ -1,13 +1,19 @@
 // A problem without forms, and the values of its functions. As presolve/problem.py.
 #pragma once
 
-#include "fields.hpp"
+#include "problem/curve.hpp"
 
 namespace glmp {
 
 // coefficient * x[left] * x[right], in the function `row`.
 struct Product {
   int row, left, right;
+  double coefficient;
+};
+
+// coefficient * a curve, in the function `row`.
+struct CurveTerm {
+  int row, curve;
   double coefficient;
 };
 
@@ -37,6 +43,7 @@ struct Problem {
   [[nodiscard]] int row_count() const { return length(sides); }
 
   [[nodiscard]] double objective(const Floats& x) const;
+  [[nodiscard]] double function(int row, const Floats& x) const;
   void functions(const Floats& x, Floats& values) const;
   void add_nonlinear(const Floats& x, Floats& values) const;
   // The size of what a function sums, against which its violation is judged.
@@ -53,14 +60,42 @@ struct Problem {
       visit(row, left, coefficient * x[right]);
       visit(row, right, coefficient * x[left]);
     }
+    for (const auto& [row, k, coefficient] : curve_terms) {
+      const int j = curves[k].argument;
+      visit(row, j, kept_within(coefficient * curves[k].slope(x[j]), STEEPEST));
+    }
   }
+
+  // Calls visit(row, first, second, value) for each addend of the functions' Hessians.
+  template <class Visit>
+  void for_bends(const Floats& x, Visit visit) const {
+    for (const auto& [row, left, right, coefficient] : products) {
+      visit(row, left, right, coefficient);
+      visit(row, right, left, coefficient);
+    }
+    for (const auto& [row, k, coefficient] : curve_terms) {
+      const int j = curves[k].argument;
+      visit(row, j, j, kept_within(coefficient * curves[k].second_derivative(x[j]), STEEPEST));
+    }
+  }
+
+  static constexpr double STEEPEST = 1e20;  // stands for the slope at a pole
 
   Box bounds, sides;
   Bools integer, is_factor, is_nonlinear_row, is_equation;
   double constant;
   FixedMatrix linear;
   std::vector<Product> products;
-  Ints product_starts;  // of each row's products, and their end
+  std::vector<Curve> curves;
+  std::vector<CurveTerm> curve_terms;
+  Ints product_starts, curve_starts;  // of each row's terms, and their end
+
+ private:
+  void read_curve_terms(const Fields& given);
+  template <class Visit>
+  void for_nonlinear_terms(int row, const Floats& x, Visit visit) const;
+  template <class Visit>
+  void for_terms(int row, const Floats& x, Visit visit) const;
 };
 
 }  // namespace glmp

@@ -13,7 +13,9 @@ constexpr double CONVEX_SHARE = 1e-3;
 Directions::Directions(const Fields& given, const Problem& problem)
     : columns(given.indices("columns", problem.size())),
       root(given["root"].box(count())),
-      nonconvex(given.bools("nonconvex", count())) {
+      nonconvex(given.bools("nonconvex", count())),
+      scale_free(given["scale_free"].is_none() ? Bools(count())
+                                               : given.bools("scale_free", count())) {
   for (const int j : columns) integer.push_back(problem.integer[j]);
 }
 
@@ -29,18 +31,21 @@ Envelopes::Envelopes(const Fields& given, const Kernels& kernels)
       tangents_(given["lp"]["tangents"], size(), size() + length(own_)),
       squares_(given["lp"].indices("squares", monomials_.count(), tangents_.count())),
       planes_(given["lp"]["planes"], monomials_, size(), template_.pattern.height + 1),
+      curves_(given["lp"]["curves"], problem_, template_.pattern, tangents_.count()),
       sleeping_(read_planes(given["sleeping"], monomials_, size())),
       sleeping_squares_(given.indices("sleeping_squares", monomials_.count())),
       bounds_(problem_.bounds),
       weights_(template_.pattern.height + 1, 1.0),
-      misses_(monomials_.count()),
-      by_variable_(size()) {
+      by_variable_(size()),
+      misses_(monomials_.count() + problem_.curves.size()),
+      is_short_(misses_.size()) {
   for (const Fields& remainder : given["lp"]["remainders"].items()) {
     anchor_count_ += remainders_.emplace_back(remainder, size(), problem_.row_count()).count();
   }
-  const int width = size() + length(own_) + Tangents::PIECES * tangents_.count();
-  const int blanks =
-      tangents_.blank_count() + planes_.blank_count() + anchor_count_ + length(remainders_);
+  const int width =
+      size() + length(own_) + Tangents::PIECES * tangents_.count() + curves_.column_count();
+  const int blanks = tangents_.blank_count() + planes_.blank_count() + anchor_count_ +
+                     length(remainders_) + curves_.blank_count();
   require(template_.pattern.width == width && template_.blank_count() == blanks &&
               length(weights_) >= problem_.row_count(),
           "the relaxation's parts do not fit its LP");
@@ -52,11 +57,13 @@ void Envelopes::spread(const Box& box) {
 
 const Program& Envelopes::linear_program(const Box& box, Focus& focus) {
   spread(box);
-  if (length(focus.centres) != tangents_.count() || length(focus.anchors) != anchor_count_) {
+  if (length(focus.centres) != tangents_.count() + curves_.count() ||
+      length(focus.anchors) != anchor_count_) {
     Floats middle;
     for (const Interval range : bounds_)
       middle.push_back(finite_or(range.middle(), range.nearest(0)));
     tangents_.focus_on(bounds_, middle, focus);
+    curves_.add_focus(bounds_, focus);
     anchor_at(middle, focus);
   }
   template_.clear_blanks();
@@ -72,6 +79,7 @@ const Program& Envelopes::linear_program(const Box& box, Focus& focus) {
     remainder.fill(template_, blank, anchor);
     blank += remainder.count() + 1, anchor += remainder.count();
   }
+  curves_.fill(template_, blank, bounds_, focus);
   template_.finish();
   return template_.lp;
 }
@@ -88,7 +96,7 @@ void Envelopes::weigh_rows(const Floats& duals) {
   for (int i = 0; i < length(duals); ++i) weights_[i + 1] = -duals[i];
 }
 
-// Each product at the LP's point, minus what the LP took for it.
+// Each product and curve at the LP's point, minus what the LP took for it.
 void Envelopes::find_misses(const Floats& point) {
   for (int k = 0; k < length(squares_); ++k) misses_[squares_[k]] = tangents_.shortfall(k, point);
   planes_.find_misses(bounds_, point, misses_);
@@ -96,6 +104,9 @@ void Envelopes::find_misses(const Floats& point) {
     const int own = own_[k];
     misses_[own] = point[monomials_.left[own]] * point[monomials_.right[own]] - point[size() + k];
   }
+  for (const int k : squares_) is_short_[k] = misses_[k] > 0 ? 1 : 0;
+  curves_.find_misses(point, misses_.data() + monomials_.count(),
+                      is_short_.data() + monomials_.count());
 }
 
 double Envelopes::assess(const Outcome& outcome, double accuracy, Focus& focus, Floats& errors) {
@@ -103,22 +114,32 @@ double Envelopes::assess(const Outcome& outcome, double accuracy, Focus& focus, 
   weigh_rows(outcome.duals);
   find_misses(point);
   violations_.score(point, weights_, misses_, scores_);
+  const double refinable = refocus(point, accuracy, focus);
+  violations_.share_out(scores_, bounds_, by_variable_);
+  take_directions(errors);
+  return wakes(point) ? INF : refinable;
+}
+
+// Moves the tangents to the point, and returns the share of the scores that they can mend.
+double Envelopes::refocus(const Floats& point, double accuracy, Focus& focus) {
   double refinable = 0;
-  for (int k = 0; k < length(squares_); ++k) {
-    const double score = misses_[squares_[k]] > 0 ? scores_[squares_[k]] : 0;
-    scores_[squares_[k]] -= (1 - CONVEX_SHARE) * score;
-    refinable += score;
-    tangents_.refocus(k, point, score * length(squares_) > accuracy, focus);
+  const int count = length(squares_) + curves_.count_with_pieces();
+  for (int k = 0; count > 0 && k < length(scores_); ++k) {
+    if (is_short_[k] == 0) continue;
+    refinable += scores_[k];
+    is_short_[k] = scores_[k] * count > accuracy ? 1 : 0;
+    scores_[k] *= CONVEX_SHARE;
   }
+  for (int k = 0; k < length(squares_); ++k)
+    tangents_.refocus(k, point, is_short_[squares_[k]] != 0, focus);
+  curves_.refocus(point, is_short_.data() + monomials_.count(), focus);
   const double* anchor = focus.anchors.data();
   for (const Remainder& remainder : remainders_) {
     refinable += std::abs(weights_[remainder.row]) * remainder.shortfall(anchor, point);
     anchor += remainder.count();
   }
   anchor_at(point, focus);
-  violations_.share_out(scores_, bounds_, by_variable_);
-  take_directions(errors);
-  return wakes(point) ? INF : refinable;
+  return refinable;
 }
 
 // Whether the estimators that are left out would have cut off a real share of the point's error.
@@ -136,6 +157,7 @@ bool Envelopes::wakes(const Floats& point) const {
 void Envelopes::find_curvature(const Floats& duals, Floats& curvature) {
   weigh_rows(duals);
   planes_.add_curvature(weights_, by_variable_);
+  curves_.add_curvature(bounds_, weights_, by_variable_);
   take_directions(curvature);
 }
 

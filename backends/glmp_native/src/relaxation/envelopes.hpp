@@ -3,6 +3,7 @@
 // Python decides which rows, columns and estimators there are. Here only their numbers are filled.
 #pragma once
 
+#include "relaxation/curve_estimators.hpp"
 #include "relaxation/planes.hpp"
 #include "relaxation/tangents.hpp"
 #include "relaxation/violations.hpp"
@@ -18,7 +19,7 @@ struct Directions {
 
   Ints columns;
   Box root;
-  Bools nonconvex, integer;
+  Bools nonconvex, integer, scale_free;
 };
 
 class Envelopes {
@@ -45,6 +46,7 @@ class Envelopes {
   void weigh_rows(const Floats& duals);
   void anchor_at(const Floats& point, Focus& focus) const;
   void find_misses(const Floats& point);
+  double refocus(const Floats& point, double accuracy, Focus& focus);
   [[nodiscard]] bool wakes(const Floats& point) const;
   void take_directions(Floats& by_direction);
 
@@ -55,7 +57,7 @@ class Envelopes {
   bool has_global_proofs_, propagates_;
   std::optional<FBBT> fbbt_;
 
-  // The LP's columns are the variables, the `own_` products, and then the tangents' pieces.
+  // The LP's columns are the variables, the `own_` products, the tangents' pieces and the curves'.
   Template template_;
   Ints own_;
   Tangents tangents_;
@@ -63,11 +65,14 @@ class Envelopes {
   PlacedPlanes planes_;
   std::vector<Remainder> remainders_;
   int anchor_count_ = 0;
+  CurveEstimators curves_;
   std::vector<Plane> sleeping_;
   Ints sleeping_squares_;
 
   Box bounds_;  // of all variables, in the last LP
-  Floats weights_, misses_, scores_, by_variable_;
+  Floats weights_, by_variable_;
+  Floats misses_, scores_;  // of the products, and then the curves
+  Bools is_short_;          // of a tangent
 };
 
 }  // namespace glmp

@@ -1,13 +1,8 @@
 #include "relaxation/tangents.hpp"
 
-#include <array>
-
 namespace glmp {
 namespace {
 
-constexpr double RATIO = 3, ZOOM = 27, LARGEST_REACH = 1e14;
-// The tangents' distances from the centre, as shares of the reach.
-constexpr std::array<double, Tangents::DEPTH> STEPS = {1. / 81, 1. / 27, 1. / 9, 1. / 3, 1};
 constexpr int LARGEST_REMAINDER = 10'000;
 
 }  // namespace
@@ -77,15 +72,14 @@ double Tangents::shortfall(int k, const Floats& point) const {
   return step * step - taken;
 }
 
-// Zooms out where the point left the grid, and in where the finest piece was too coarse.
+double Tangents::zoomed(double reach, double step, double least_reach) {
+  if (step > reach) return RATIO * step;
+  return step < 1.01 * STEPS[0] * reach && reach > least_reach ? reach / ZOOM : reach;
+}
+
 void Tangents::refocus(int k, const Floats& point, bool is_violated, Focus& focus) const {
   const double step = std::abs(point[variables_[k]] - centres_[k]);
-  double& reach = focus.reaches[k];
-  if (is_violated && step > reach) {
-    reach = RATIO * step;
-  } else if (is_violated && step < 1.01 * STEPS[0] * reach && reach > 1e-9) {
-    reach /= ZOOM;
-  }
+  if (is_violated) focus.reaches[k] = zoomed(focus.reaches[k], step, 1e-9);
   focus.centres[k] = centre_at(k, point);
 }
 

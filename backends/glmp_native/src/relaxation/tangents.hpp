@@ -1,14 +1,16 @@
 // Convex terms, bounded below by tangents that crowd around a centre. As relaxations/tangents.py.
 #pragma once
 
+#include <array>
+
 #include "relaxation/template.hpp"
 
 namespace glmp {
 
 // Where the tangents touch. It is empty until a node has had an LP.
 struct Focus {
-  Floats centres, reaches;
-  Floats anchors;  // of all remainders, one after another
+  Floats centres, reaches;  // of the squares, and then of the curves' estimators
+  Floats anchors;           // of all remainders, one after another
 };
 
 // The squares of some variables, each as pieces that sum to its distance from the centre.
@@ -16,6 +18,12 @@ class Tangents {
  public:
   static constexpr int DEPTH = 5;  // tangents on each side of the centre
   static constexpr int PIECES = 2 * DEPTH + 1;
+  static constexpr double RATIO = 3, ZOOM = 27, LARGEST_REACH = 1e14;
+  // The tangents' distances from the centre, as shares of the reach.
+  static constexpr std::array<double, DEPTH> STEPS = {1. / 81, 1. / 27, 1. / 9, 1. / 3, 1};
+
+  // Zooms out where a point's step left the grid, and in where the finest piece was too coarse.
+  static double zoomed(double reach, double step, double least_reach);
 
   Tangents(const Fields& given, int size, int first_column);
 

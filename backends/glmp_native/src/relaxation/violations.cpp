@@ -9,10 +9,21 @@ constexpr double PENALTY_SHARE = 0.3, LEARNING_RATE = 0.2, LEAST_DUAL = 1e-9;
 
 Violations::Violations(const Fields& given, const Problem& problem, const Monomials& monomials)
     : problem_(problem),
-      monomials_(monomials),
+      terms_(problem.row_count()),
+      left_(monomials.left),
+      right_(monomials.right),
       per_width_(given.floats("per_width", problem.size())),
       log_duals_(problem.row_count(), NAN) {
-  for (int row = 1; row < problem.row_count(); ++row) {
+  for (int t = 0; t < length(problem.products); ++t) {
+    terms_[problem.products[t].row].push_back(
+        {monomials.of_term[t], problem.products[t].coefficient});
+  }
+  for (const auto& [row, k, coefficient] : problem.curve_terms) {
+    terms_[row].push_back({monomials.count() + k, coefficient});
+  }
+  for (const Curve& curve : problem.curves)
+    left_.push_back(curve.argument), right_.push_back(curve.argument);
+  for (int row = 0; row < problem.row_count(); ++row) {
     if (problem.is_nonlinear_row[row] != 0) nonlinear_rows_.push_back(row);
   }
 }
@@ -20,13 +31,12 @@ Violations::Violations(const Fields& given, const Problem& problem, const Monomi
 void Violations::score(const Floats& point, const Floats& weights, const Floats& misses,
                        Floats& scores) {
   scores.assign(misses.size(), 0.0);
-  for (int t = 0; t < length(problem_.products); ++t) {
-    const Product& term = problem_.products[t];
-    scores[monomials_.of_term[t]] += weights[term.row] * term.coefficient;
+  for (const int row : nonlinear_rows_) {
+    for (const Term& term : terms_[row]) scores[term.scored] += weights[row] * term.coefficient;
   }
   for (int k = 0; k < length(scores); ++k) scores[k] = std::max(0.0, scores[k] * misses[k]);
-  if (!nonlinear_rows_.empty()) problem_.functions(point, functions_);
   for (const int row : nonlinear_rows_) {
+    if (row == 0) continue;
     if (std::abs(weights[row]) > LEAST_DUAL) {
       const double now = std::log(std::abs(weights[row]));
       double& mean = log_duals_[row];
@@ -39,28 +49,27 @@ void Violations::score(const Floats& point, const Floats& weights, const Floats&
 // The row's priced violation, shared between the products that miss in its direction.
 void Violations::add_penalty(int row, const Floats& point, const Floats& misses,
                              Floats& scores) const {
-  const double outside = problem_.outside(row, functions_[row]);
+  const double outside = problem_.outside(row, problem_.function(row, point));
   if (outside == 0) return;
-  const auto part = [&](int t) {
-    const double miss = problem_.products[t].coefficient * misses[monomials_.of_term[t]];
+  const auto part = [&](const Term& term) {
+    const double miss = term.coefficient * misses[term.scored];
     return std::max(0.0, outside > 0 ? miss : -miss);
   };
-  const int first = problem_.product_starts[row], end = problem_.product_starts[row + 1];
   double size = 1e-300, price = std::exp(log_duals_[row]);
-  for (int t = first; t < end; ++t) size += part(t);
+  for (const Term& term : terms_[row]) size += part(term);
   if (std::isnan(price)) {  // no dual yet: go by the sizes of the objective and the row
     const double objective = problem_.magnitude(0, point);
     price = (objective > 0 ? objective : 1) / (problem_.magnitude(row, point) + size + 1);
   }
   const double rate = PENALTY_SHARE * price * std::min(std::abs(outside) / size, 1.0);
-  for (int t = first; t < end; ++t) scores[monomials_.of_term[t]] += rate * part(t);
+  for (const Term& term : terms_[row]) scores[term.scored] += rate * part(term);
 }
 
 void Violations::share_out(const Floats& scores, const Box& bounds, Floats& by_variable) const {
   const auto width = [&](int j) { return std::min(bounds[j].width(), 1e30) * per_width_[j]; };
-  for (int k = 0; k < monomials_.count(); ++k) {
+  for (int k = 0; k < length(scores); ++k) {
     if (!(scores[k] > 0)) continue;
-    const int left = monomials_.left[k], right = monomials_.right[k];
+    const int left = left_[k], right = right_[k];
     const double share = scores[k] * (width(left) / (width(left) + width(right) + 1e-300));
     by_variable[left] += share;
     by_variable[right] += scores[k] - share;

@@ -5,6 +5,7 @@
 
 namespace glmp {
 
+// Scores run over the distinct products and then the curves, which count as squares do.
 class Violations {
  public:
   Violations(const Fields& given, const Problem& problem, const Monomials& monomials);
@@ -15,14 +16,19 @@ class Violations {
   void share_out(const Floats& scores, const Box& bounds, Floats& by_variable) const;
 
  private:
+  struct Term {
+    int scored;
+    double coefficient;
+  };
+
   void add_penalty(int row, const Floats& point, const Floats& misses, Floats& scores) const;
 
   const Problem& problem_;
-  const Monomials& monomials_;
+  std::vector<std::vector<Term>> terms_;  // of each row
+  Ints left_, right_;
   Floats per_width_;
-  Ints nonlinear_rows_;  // without the objective
-  Floats log_duals_;     // a running mean for each row, NaN until it has had a dual
-  Floats functions_;
+  Ints nonlinear_rows_;
+  Floats log_duals_;  // a running mean for each row, NaN until it has had a dual
 };
 
 }  // namespace glmp

@@ -3,6 +3,8 @@
 namespace glmp {
 namespace {
 
+constexpr double NEAR_ZERO = 1. / 64;  // of a range: where an end at zero stands in a ratio
+
 // The geometric mean over both children, which a child that gains nothing cannot zero.
 double balanced(double down, double up) {
   const double floor = 0.05 * (down + up) + 1e-12;
@@ -38,8 +40,8 @@ Split best(const Candidates& at, Score score) {
     if (const double value = score(at, k); value > largest) largest = value, direction = k;
   }
   if (direction == NONE) return {};
-  const double value = at.node.values[direction], middle = at.node.box[direction].middle();
-  return {direction, at.fractions[direction] != 0 ? value : (value + middle) / 2};
+  if (at.fractions[direction] != 0) return {direction, at.node.values[direction]};
+  return {direction, at.between(direction, 0.5, 0.5)};
 }
 
 // One score for integers and factors. Among the factors, the largest error is the candidate.
@@ -52,6 +54,20 @@ bool is_factor_more_promising(const Candidates& at) {
 }
 
 }  // namespace
+
+double Candidates::between(int direction, double share, double of_value) const {
+  const auto [lower, upper] = node.box[direction];
+  const double value = node.values[direction];
+  if (scale_free[direction] == 0 || upper - lower == INF) {
+    return (1 - of_value) * ((1 - share) * lower + share * upper) + of_value * value;
+  }
+  if (lower < 0 && upper > 0) return 0;
+  const double least = lower * upper == 0 ? NEAR_ZERO * std::max(-lower, upper) : 0;
+  const double first = std::max(std::abs(lower), least), last = std::max(std::abs(upper), least);
+  const double point = first * std::pow(last / first, share);
+  const double pull = std::pow(std::max(std::abs(value), least) / point, of_value);
+  return std::copysign(point * pull, lower + upper);
+}
 
 void Pseudocosts::record(const Origin& origin, double gain) {
   if (!(origin.amount > 0) || !std::isfinite(gain)) return;

@@ -34,7 +34,11 @@ struct Candidates {
   const Floats& errors;
   const Floats& fractions;
   const Bools& nonconvex;
+  const Bools& scale_free;  // ranges that a curve such as log measures by ratios
   const Pseudocosts& pseudocosts;
+
+  // The point at this share of the range, moved by the share `of_value` towards the LP's.
+  [[nodiscard]] double between(int direction, double share, double of_value = 0) const;
 };
 
 struct Split {

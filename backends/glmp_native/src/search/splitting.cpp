@@ -22,6 +22,7 @@ Splitter::Splitter(Rule rule, const Directions& directions, Pruner& pruner)
       pruner_(pruner),
       integer_(directions.integer),
       nonconvex_(directions.nonconvex),
+      scale_free_(directions.scale_free),
       splittable_(directions.count()),
       errors_(directions.count()),
       fractions_(directions.count()),
@@ -29,7 +30,7 @@ Splitter::Splitter(Rule rule, const Directions& directions, Pruner& pruner)
 
 bool Splitter::split(const Node& node, Frontier& frontier) {
   if (!find_candidates(node)) return false;
-  const Candidates candidates = {node, errors_, fractions_, splittable_, pseudocosts};
+  const Candidates candidates = {node, errors_, fractions_, splittable_, scale_free_, pseudocosts};
   Split split = choose(rule_, candidates);
   if (split.direction == NONE || is_futile(node, split.direction))
     split = choose(Rule::LARGEST_ERROR, candidates);
@@ -42,7 +43,7 @@ bool Splitter::split(const Node& node, Frontier& frontier) {
   const int k = split.direction;
   const Interval range = node.box[k], gap = holes_[k];
   const bool has_gap = range.lower < gap.lower && gap.lower < gap.upper && gap.upper < range.upper;
-  const double point = has_gap ? gap.middle() : inner_point(node, split);
+  const double point = has_gap ? gap.middle() : inner_point(candidates, split);
   const double last_below = integer_[k] != 0 ? std::min(std::floor(point), range.upper - 1) : point;
   const std::array parts = {Interval{range.lower, last_below},
                             Interval{last_below + integer_[k], range.upper}};
@@ -85,10 +86,16 @@ bool Splitter::is_futile(const Node& node, int direction) const {
          std::any_of(fractions_.begin(), fractions_.end(), [](double part) { return part != 0; });
 }
 
-double Splitter::inner_point(const Node& node, Split split) const {
+double Splitter::inner_point(const Candidates& candidates, Split split) const {
+  const Node& node = candidates.node;
   const Interval range = node.box[split.direction];
   const double value = node.values[split.direction], width = range.width();
   if (fractions_[split.direction] != 0 && split.point == value) return value;
+  if (scale_free_[split.direction] != 0 && width < INF) {
+    const double least = candidates.between(split.direction, LEAST_SHARE);
+    const double most = candidates.between(split.direction, 1 - LEAST_SHARE);
+    return split.point > least ? std::min(split.point, most) : least;
+  }
   const double size = std::max({range.lower, -range.upper, 1.0});
   if (width < WIDE * size) {
     const double margin = LEAST_SHARE * width;

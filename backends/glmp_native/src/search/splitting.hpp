@@ -21,13 +21,13 @@ class Splitter {
  private:
   bool find_candidates(const Node& node);
   [[nodiscard]] bool is_futile(const Node& node, int direction) const;
-  [[nodiscard]] double inner_point(const Node& node, Split split) const;
+  [[nodiscard]] double inner_point(const Candidates& candidates, Split split) const;
   [[nodiscard]] Origin origin(const Node& node, int direction, int side) const;
   bool fix_by_reduced_costs(Box& box);
 
   Rule rule_;
   Pruner& pruner_;
-  Bools integer_, nonconvex_, splittable_;
+  Bools integer_, nonconvex_, scale_free_, splittable_;
   Floats errors_, fractions_;
   Box holes_;
 };

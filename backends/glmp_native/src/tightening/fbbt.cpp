@@ -11,8 +11,9 @@ constexpr double CROSSING = 1e-9, LARGEST_BOUND = 1e15, PROGRESS = 0.05;
 FBBT::FBBT(const Problem& problem, const Monomials& monomials)
     : problem_(problem),
       monomials_(monomials),
+      first_curve_(problem.size() + monomials.count()),
       rows_(problem.row_count()),
-      rows_of_column_(problem.size() + monomials.count()),
+      rows_of_column_(first_curve_ + problem.curves.size()),
       ranges_(rows_of_column_.size()) {
   const auto add = [&](int row, int column, double value) {
     if (value == 0) return;
@@ -27,14 +28,15 @@ FBBT::FBBT(const Problem& problem, const Monomials& monomials)
     const Product& term = problem.products[t];
     add(term.row, problem.size() + monomials.of_term[t], term.coefficient);
   }
+  for (const auto& [row, k, coefficient] : problem.curve_terms)
+    add(row, first_curve_ + k, coefficient);
 }
 
 bool FBBT::tighten(const Box& bounds, double cutoff) {
-  const int size = problem_.size();
   std::copy(bounds.begin(), bounds.end(), ranges_.begin());
-  for (int k = 0; k < monomials_.count(); ++k)
-    ranges_[size + k] = monomials_.range(k, bounds).loosened();
+  std::fill(ranges_.begin() + problem_.size(), ranges_.end(), Interval{-INF, INF});
   is_due_.assign(rows_.size(), 1);
+  if (!to_terms()) return false;
   const double margin = OUTWARDS * (std::abs(cutoff) + std::abs(problem_.constant));
   for (int round = 0; round < ROUNDS; ++round) {
     has_progressed_ = false;
@@ -48,9 +50,10 @@ bool FBBT::tighten(const Box& bounds, double cutoff) {
     for (int k = 0; k < monomials_.count(); ++k) {
       if (!to_factors(k)) return false;
     }
-    for (int k = 0; k < monomials_.count(); ++k) {
-      if (!narrow(size + k, monomials_.range(k, ranges_).loosened())) return false;
+    for (int k = 0; k < length(problem_.curves); ++k) {
+      if (!to_argument(k)) return false;
     }
+    if (!to_terms()) return false;
     if (!has_progressed_) break;
   }
   return true;
@@ -86,6 +89,25 @@ bool FBBT::through_row(int row, double sign, double side) {
     if (!narrow(entry.column, value > 0 ? Interval{-INF, end} : Interval{end, INF})) return false;
   }
   return true;
+}
+
+bool FBBT::to_terms() {
+  for (int k = 0; k < monomials_.count(); ++k) {
+    if (!narrow(problem_.size() + k, monomials_.range(k, ranges_).loosened())) return false;
+  }
+  for (int k = 0; k < length(problem_.curves); ++k) {
+    const Curve& curve = problem_.curves[k];
+    const Interval values = curve.image(ranges_[curve.argument]);
+    if (values.lower > values.upper || !narrow(first_curve_ + k, values)) return false;
+  }
+  return true;
+}
+
+bool FBBT::to_argument(int curve) {
+  const int j = problem_.curves[curve].argument;
+  const Interval kept = problem_.curves[curve].preimage(ranges_[j], ranges_[first_curve_ + curve]);
+  // Ends that cross here may do so by rounding alone, which the rows will tell.
+  return kept.lower > kept.upper || narrow(j, kept);
 }
 
 bool FBBT::to_factors(int product) {

@@ -17,16 +17,19 @@ class FBBT {
 
  private:
   struct Entry {
-    int column;  // a variable, or after those a product
+    int column;  // a variable, or after those a product, or after those a curve
     double value;
   };
 
   bool through_row(int row, double sign, double side);
   bool to_factors(int product);
+  bool to_terms();
+  bool to_argument(int curve);
   bool narrow(int column, Interval kept);
 
   const Problem& problem_;
   const Monomials& monomials_;
+  int first_curve_;
   std::vector<std::vector<Entry>> rows_;
   std::vector<Ints> rows_of_column_;
   Box ranges_;
