@@ -79,8 +79,11 @@ class Checkpointer(Saving):
         bound, floor = map(presolved.objective.from_user, (saved.bound, saved.floor))
         if pruner.closes(bound):
             return []
+        # Open nodes are worth keeping if the stated gap holds, even where the search aims lower.
         best = presolved.objective.to_user(pruner.best)
-        if saved.floor < math.inf and not best - saved.floor <= self._tolerances.gap_at(best):
+        is_close = len(saved.bounds) and best - saved.floor <= self._tolerances.gap_at(best)
+        is_close = is_close or pruner.best - floor <= pruner.tolerances.gap_at(pruner.best)
+        if saved.floor < math.inf and not is_close:
             cause = "was pruned with wider tolerances"
         elif (nodes := fitted_nodes(saved, meaning, directions, presolved, problem)) is None:
             cause = "was split along other directions"
