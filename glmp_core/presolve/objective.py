@@ -82,24 +82,17 @@ class Logarithmic(Objective):
     unit: float = 1.0
 
     def to_user(self, value: float) -> float:
-        if abs(value) == math.inf and not (value > 0 and self.can_vanish):
-            return value if value > 0 or self.sign < 0 else self.offset - self.offset_error
+        if value == math.inf and not self.can_vanish:
+            return value
         product = self.sign * math.exp(min(self.sign * value, LARGEST_LOG))
         if product < -math.exp(LARGEST_LOG - 1):
             return -math.inf
-        return (
-            self.offset
-            + product
-            - self.offset_error
-            - 2 * EPSILON * abs(product)
-            - _slip(self.offset, product)
-        )
+        total = self.offset + product
+        sum_error = EPSILON * abs(total) if self.offset and product else 0.0
+        return total - self.offset_error - 2 * EPSILON * abs(product) - sum_error
 
     def from_user(self, value: float) -> float:
-        found = self.of_point(
-            value - self.offset_error - 2 * EPSILON * abs(value) if value < math.inf else value
-        )
-        return found - 2 * EPSILON * abs(found) if math.isfinite(found) else found
+        return _rounded_down(self.of_point(_rounded_down(value - self.offset_error)))
 
     def of_point(self, value: float) -> float:
         size = self.sign * (value - self.offset)
@@ -123,12 +116,10 @@ class _GapsInLogs(Tolerances):
         if not abs(objective) < LARGEST_LOG:
             return self.gap_rel
         product = math.exp(sign * objective)
-        absolute = self.gap_abs * (min(product, 1.0) if self.follows_scale else 1.0)
-        relative = self.gap_rel * abs(offset + sign * product)
-        share = (
-            max(absolute, min(relative, self.gap_rel * product) if self.follows_scale else relative)
-            / product
-        )
+        absolute, relative = self.gap_abs, self.gap_rel * abs(offset + sign * product)
+        if self.follows_scale:  # the product gets its digits, however small beside the offset
+            absolute, relative = absolute * min(product, 1.0), min(relative, self.gap_rel * product)
+        share = max(absolute, relative) / product
         return math.log1p(share) if sign < 0 else -math.log1p(-min(share, 0.5))
 
 
@@ -141,5 +132,5 @@ def unit_of(terms: Terms, lower: Sequence[float], upper: Sequence[float]) -> flo
     return 2.0 ** round(math.log2(SMALL * size)) if 1e-200 < size < SMALL else 1.0
 
 
-def _slip(offset: float, product: float) -> float:
-    return EPSILON * abs(offset + product) if offset and product else 0.0
+def _rounded_down(value: float) -> float:
+    return value - 2 * EPSILON * abs(value) if math.isfinite(value) else value

@@ -9,7 +9,6 @@ import numpy as np
 from glmp_core.arrays import Bools, Floats
 
 NEAR_ZERO = 1 / 64  # of a range: where an end at zero stands when the range is split by ratios
-FACTOR_WEIGHT = 1.0
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -89,7 +88,7 @@ class Auto:
         fractions = _promise_of_fractions(node)
         factor = int(node.errors.argmax())
         is_measured = node.gain_per_fraction.any()
-        if is_measured and FACTOR_WEIGHT * _promise_of_errors(node)[factor] > fractions.max():
+        if is_measured and _promise_of_errors(node)[factor] > fractions.max():
             return _best(node, node.errors)
         return _best(node, fractions)
 
