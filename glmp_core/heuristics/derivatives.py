@@ -54,6 +54,12 @@ class Derivatives:
         return (half + half.T)[:count, :count]
 
 
+def steep_arguments(problem: Problem) -> Ints:
+    """The variables at whose zero some curve has no finite slope."""
+    curves = problem.curves.curves
+    return curves.argument[~np.isfinite(curves.each("slope", np.zeros(len(curves))))]
+
+
 def places(chosen: Ints, size: int) -> Ints:
     """Each index's position among the chosen, and one past the end for all others."""
     place = np.full(size, len(chosen))

@@ -9,6 +9,7 @@ import numpy as np
 
 from glmp_core.arrays import Bools, Floats
 from glmp_core.backoff import Backoff
+from glmp_core.heuristics.derivatives import steep_arguments
 from glmp_core.heuristics.exploration import Exploration
 from glmp_core.heuristics.judge import Judge
 from glmp_core.heuristics.local_search import LocalSearch
@@ -118,14 +119,10 @@ class Incumbents:
 
     def descend_from(self, x: Floats) -> bool:
         """Search locally. True if that gives a new incumbent."""
-        problem = self.problem
-        lifted = np.clip(
-            problem.operand_values(self._judge.snapped(x)),
-            problem.lifted.lower,
-            problem.lifted.upper,
-        )
+        problem, start = self.problem, self._start_at(x)
+        lifted = np.clip(problem.operand_values(start), problem.lifted.lower, problem.lifted.upper)
         solves = self._lps.solves
-        found = self.local_search.descend(lifted)[: problem.size]
+        found = self._completion.completed(self.local_search.descend(lifted)[: problem.size])
         self._descent_lps += self._lps.solves - solves
         if problem.functions(found)[0] + problem.constant >= self._pruner.best - self._least_gain():
             return False
@@ -133,7 +130,16 @@ class Incumbents:
             self._polished = self._pruner.point
             if self._judge.is_far(found):
                 self.look_for_ray(found)
-        return is_new
+        # A descent can end beyond the range of doubles.
+        return is_new or (self._pruner.point is None and self.offer(start, TIGHT))
+
+    def _start_at(self, x: Floats) -> Floats:
+        """With the added variables' own values, and off the places where a slope is infinite."""
+        problem, x = self.problem, self._completion.completed(self._judge.snapped(x))
+        if problem.curves and not x[steep_arguments(problem)].all():
+            room = np.minimum((problem.upper - problem.lower) / 100, 1.0) * ~problem.integer
+            x = self._completion.completed(np.clip(x, problem.lower + room, problem.upper - room))
+        return x
 
     def complete(self, x: Floats, is_given: Bools) -> bool:
         """Search locally with the given values held. True if that gives a new incumbent."""
@@ -146,9 +152,11 @@ class Incumbents:
 
     def seek(self) -> None:
         """Search locally near the origin, where an LP over open ranges may never look."""
-        rng = np.random.default_rng(0)
+        rng, lower, upper = np.random.default_rng(0), self.problem.lower, self.problem.upper
         for start in range(SEEKS if self._pruner.point is None else 2):
-            self.descend_from(start * rng.normal(size=self.problem.size) + (start == 1))
+            steps = start * rng.normal(size=self.problem.size) + (start == 1)
+            steps = np.where(lower >= 0, np.abs(steps), np.where(upper <= 0, -np.abs(steps), steps))
+            self.descend_from(np.clip(0.0, lower, upper) + steps)
             if start and self._pruner.point is not None:
                 break
 

@@ -6,17 +6,19 @@ import numpy as np
 
 from glmp_core.arrays import Floats, SparseMatrix, max_by
 from glmp_core.backoff import Backoff
-from glmp_core.heuristics.derivatives import Derivatives
+from glmp_core.heuristics.derivatives import Derivatives, steep_arguments
 from glmp_core.heuristics.newton import newton
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPSolver
 from glmp_core.presolve.problem import Problem
+from glmp_core.relaxations.base import Box
 
 STEPS = 25
 PENALTY_RISES = 4
 FEASIBLE = 1e-9
 STEERING = 0.3
 RUNAWAY = 1e10
+TOWARDS_POLE = 0.1  # one step keeps this share of the distance to a place of infinite slope
 
 
 class LocalSearch:
@@ -25,6 +27,7 @@ class LocalSearch:
     def __init__(self, problem: Problem, solver: LPSolver) -> None:
         self._problem, self._solver = problem, solver
         self.derivatives = Derivatives(problem)
+        self._steep = steep_arguments(problem)
         pattern = self.derivatives.jacobian(np.zeros(problem.size))
         self._cost_count = int(pattern.starts[1])
         self._cost_columns = pattern.columns[: self._cost_count]
@@ -48,13 +51,19 @@ class LocalSearch:
         penalties, rises, radius = self._first_penalties(x, _scales(widths, x)), 0, 1.0
         merit = self._merit(x, penalties)
         bends = Backoff()  # Newton's steps are dear, and pay only near a solution
+        is_boxed = False  # once an LP has run off, every variable has a trust region
         for _ in range(STEPS):
             scales = _scales(widths, x)
-            reach = np.where(problem.is_factor & (merit < math.inf), radius * scales, np.inf)
-            lp = self._linearised(x, np.where(problem.integer, 0.0, reach), penalties)
+            is_held = is_boxed | (problem.is_factor & (merit < math.inf))
+            reach = np.where(is_held, radius * scales, np.inf)
+            box = self._trust_region(x, np.where(problem.integer, 0.0, reach), merit < math.inf)
+            lp = self._linearised(x, box, penalties)
             guess = self._solver.guess(lp)
             if guess.point is None or guess.duals is None:
-                break
+                if is_boxed or (widths < np.inf).all():
+                    break
+                is_boxed = True
+                continue
             promised = merit - lp.cost @ guess.point - lp.offset
             is_feasible = guess.point[problem.size :].max(initial=0.0) <= FEASIBLE
             # Steering (Byrd, Nocedal and Waltz 2008): a step must promise to mend the rows.
@@ -100,7 +109,16 @@ class LocalSearch:
         merit = float(functions[0] + (penalties * problem.has_products) @ excess)
         return merit if math.isfinite(merit) else math.inf
 
-    def _linearised(self, x: Floats, reach: Floats, penalties: Floats) -> LinearProgram:
+    def _trust_region(self, x: Floats, reach: Floats, is_on_rows: bool) -> Box:
+        problem, steep = self._problem, self._steep
+        lower, upper = np.maximum(problem.lower, x - reach), np.minimum(problem.upper, x + reach)
+        if len(steep):
+            limits = x[steep] * (TOWARDS_POLE if is_on_rows else TOWARDS_POLE**4)
+            lower[steep] = np.where(limits > 0, np.maximum(lower[steep], limits), lower[steep])
+            upper[steep] = np.where(limits < 0, np.minimum(upper[steep], limits), upper[steep])
+        return Box(lower, upper)
+
+    def _linearised(self, x: Floats, box: Box, penalties: Floats) -> LinearProgram:
         problem, count, matrix = self._problem, len(self._elastic_rows), self._matrix
         jacobian = self.derivatives.jacobian(x)
         constants = self.derivatives.intercepts(x)
@@ -112,8 +130,8 @@ class LocalSearch:
             matrix = matrix.with_values(values)
         return LinearProgram(
             cost,
-            np.concatenate([np.maximum(problem.lower, x - reach), np.zeros(count)]),
-            np.concatenate([np.minimum(problem.upper, x + reach), np.full(count, np.inf)]),
+            np.concatenate([box.lower, np.zeros(count)]),
+            np.concatenate([box.upper, np.full(count, np.inf)]),
             matrix,
             (problem.row_lower - constants)[1:],
             (problem.row_upper - constants)[1:],

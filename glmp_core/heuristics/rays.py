@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 
@@ -12,6 +13,7 @@ from glmp_core.heuristics.derivatives import Derivatives
 from glmp_core.heuristics.growth import LEVEL, Growth, Unknown, along, is_constant, lead_of
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPSolver
+from glmp_core.modeling.feasibility import ROUNDING
 from glmp_core.modeling.model import Constraint, Model
 from glmp_core.presolve.pipeline import Presolved
 
@@ -39,6 +41,41 @@ def find_ray(
         if ray.any() and is_descending(model, point, blur, ray / np.abs(ray).max()):
             return model.names[int(np.abs(ray).argmax())]
     return None
+
+
+def endless_approach(model: Model, point: Floats) -> Floats | None:
+    """A ray from a feasible point, along which the objective improves for ever by less and less."""
+    if model.objective.terms.is_polynomial:
+        return None  # along a ray, it is constant or diverges
+    lower, upper = np.array(model.columns.lower), np.array(model.columns.upper)
+    outwards = np.where(np.isinf(np.where(point > 0, upper, lower)), point, 0.0)
+    axes = (axis * np.maximum(np.abs(point), 1.0) for axis in _axes(model, point))
+    for ray in chain(axes, [outwards]):
+        if ray.any() and np.isinf(np.where(ray > 0, upper, lower)[ray != 0]).all():
+            with suppress(Unknown):
+                start = np.clip(point + (BLUR - 1) * ray, lower, upper)
+                if _levels_off(model, start, point, ray) and _stays(model, point, ray):
+                    return ray
+    return None
+
+
+def _levels_off(model: Model, start: Floats, point: Floats, ray: Floats) -> bool:
+    """Whether the objective improves from the start to the point, and on, but is never level."""
+    objective, sign = model.objective.terms, -1.0 if model.maximizing else 1.0
+    value, magnitude = objective.value_and_magnitude(point.tolist())
+    ahead = []
+    for step in (1e-3, 1.0, 1e3, 1e6):
+        ahead.append(sign * (objective.value((point + step * ray).tolist()) - value))
+        if not -math.inf < ahead[-1] <= 0:
+            return False
+    if sign * (objective.value(start.tolist()) - value) - ahead[-1] <= BLUR * magnitude:
+        return False
+    try:
+        growth = along(objective, start, ray)
+    except Unknown:
+        return ahead[-1] <= ahead[1] < -ROUNDING * abs(value)
+    limit = lead_of(growth).limit
+    return not is_constant(growth) and -math.inf < sign * limit <= sign * value
 
 
 def _axes(model: Model, far: Floats) -> Iterator[Floats]:
@@ -86,11 +123,13 @@ def is_descending(model: Model, point: Floats, blur: Floats, ray: Floats) -> boo
         if step and math.isfinite(variable.ub if step > 0 else variable.lb):
             return False
     try:
-        return _diverges(model, point, blur, ray) and all(
-            _holds_far_out(row, along(row.terms, point, ray)) for row in model.constraints
-        )
+        return _diverges(model, point, blur, ray) and _stays(model, point, ray)
     except Unknown:
         return False
+
+
+def _stays(model: Model, point: Floats, ray: Floats) -> bool:
+    return all(_holds_far_out(row, along(row.terms, point, ray)) for row in model.constraints)
 
 
 def _diverges(model: Model, point: Floats, blur: Floats, ray: Floats) -> bool:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from glmp_core.arrays import EPSILON, Bools, Floats
+from glmp_core.lp.dual_bound import ZERO_REDUCED_COST, ZERO_TOWARDS_FAR_END
 from glmp_core.modeling.curves import CONVEX, UNDEFINED
 from glmp_core.presolve.curve_ranges import TINY
 from glmp_core.presolve.curve_terms import Curves
@@ -18,6 +19,7 @@ from glmp_core.relaxations.tangents import DEPTH, RATIO
 MARGIN = 64 * EPSILON
 LARGEST = 1e25  # a line with larger numbers is of no use to an LP
 NARROW = 1e-6  # over a range of this relative width, a difference of values has too few digits
+OPEN_TAIL, FAR_TAIL = 100 * ZERO_REDUCED_COST, 100 * ZERO_TOWARDS_FAR_END
 OUTWARDS = np.array([1.0, -1.0])[:, None, None]  # arrays here run over side, touch and curve
 STEPS = (RATIO ** np.arange(1 - DEPTH, 1))[:, None]
 # Towards a pole, the touches come nearer to it by at most these ratios.
@@ -144,6 +146,9 @@ class SignedCurves:
         corners[:, 0], corners[:, 1:-1] = 0.0, distances[:, :-1] + np.maximum(crossings, 0.0)
         corners[:, -1] = ends[1] - centres, centres - ends[0]
         rises = slopes - slopes[:, :1] - MARGIN * (np.abs(slopes) + np.abs(slopes[:, :1]))
+        # A safe bound takes a slope that all but cancels for zero, so a falling tail keeps some.
+        kept = np.where(np.isinf(corners[:, -1:]), OPEN_TAIL, FAR_TAIL)
+        rises = np.where(slopes <= 0, np.minimum(rises, (kept - 1) * slopes[:, :1]), rises)
         value, slope = values[0, 0], slopes[0, 0]
         constant = value - slope * centres - MARGIN * (np.abs(value) + np.abs(slope * centres))
         lengths = np.maximum(corners[:, 1:] - corners[:, :-1], 0.0)

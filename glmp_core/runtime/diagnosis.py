@@ -1,17 +1,106 @@
 """What to tell the user when a search ends without a proof."""
 
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
+from glmp_core.heuristics.rays import endless_approach
 from glmp_core.lp.solver import LPContext
+from glmp_core.modeling.curves import Curve
+from glmp_core.modeling.model import Model
+from glmp_core.modeling.printing import format_call, format_terms
+from glmp_core.modeling.terms import Call, Terms
+from glmp_core.presolve.fbbt import FBBT
+from glmp_core.presolve.pipeline import Presolved
+from glmp_core.presolve.ranges import Interval, ranges
+from glmp_core.presolve.statement import variables_of
+from glmp_core.search.node import Node
 from glmp_core.search.tree import Tree
+from glmp_core.tightening.missing_bounds import box_in_model
 
 ROUNDING = "rounding error is larger than the gap; widen the gap, or rescale the model"
+NEAR_ZERO = 1e-6
 
 
-def why_unresolved(tree: Tree, lps: LPContext) -> str:
+def why_unattained(model: Model, point: list[float]) -> str:
+    """Empty, unless the objective goes on improving from the point and only tends to its best."""
+    if (ray := endless_approach(model, np.array(point))) is None:
+        return ""
+    variable = int(np.abs(ray).argmax())
+    rises = bool(ray[variable] > 0)
+    name, objective = model.names[variable], model.objective.terms
+    calls = [call for part in objective.walk() for call in part.calls if _holds(call, variable)]
+    term = format_call(calls[-1], model.names) if calls else format_terms(objective, model.names)
+    return (
+        f"the objective improves towards a limit that it never reaches as {name} "
+        f"{'grows' if rises else 'falls'} in {term}; give {name} {_side(rises)} bound"
+    )
+
+
+def why_unresolved(presolved: Presolved, tree: Tree, lps: LPContext) -> str:
     if not (stuck := tree.stuck_nodes()):
         return ROUNDING
     node = min(stuck, key=lambda node: node.bound)
+    pole, is_reached = _pole_in(node, presolved, tree)
+    if is_reached:
+        return pole
+    reason = _why_stuck(node, tree, lps)
+    return f"{reason}; also, {pole}" if pole else reason
+
+
+def _pole_in(node: Node, presolved: Presolved, tree: Tree) -> tuple[str, bool]:
+    """Of a term that is undefined somewhere in the node, and whether the search has run into it."""
+    model, x = presolved.model, tree.pruner.point
+    if not (poles := list(_poles(model))):
+        return "", False
+    box, point = _box_of(node, presolved, tree), None if x is None else presolved.to_model(x)
+    nearest, message = math.inf, ""
+    for call, place in poles:
+        (argument,) = call.arguments
+        span = abs(ranges(argument, box)[id(argument)])
+        distance = min(span.upper, 1.0 if point is None else abs(argument.value(point.tolist())), 1)
+        if span.lower <= NEAR_ZERO and distance < nearest:
+            nearest, text = distance, format_terms(argument, model.names)
+            message = (
+                f"{format_call(call, model.names)} in {place} is undefined where {text} is zero, "
+                "and no proof is possible next to that; add a bound or a row that keeps it away"
+            )
+    is_boxed = all(span.width < math.inf for span in box)
+    return message, bool(message) and (nearest <= NEAR_ZERO or is_boxed)
+
+
+def _poles(model: Model) -> Iterator[tuple[Call, str]]:
+    functions: list[Terms] = [model.objective.terms, *(row.terms for row in model.constraints)]
+    for index, function in enumerate(functions):
+        for part in () if function.is_polynomial else function.walk():
+            for call in part.calls:
+                if isinstance(call.function, Curve) and not call.function.is_defined_at_zero:
+                    yield call, model.constraint_name(index - 1) if index else "the objective"
+
+
+def _box_of(node: Node, presolved: Presolved, tree: Tree) -> list[Interval]:
+    """The ranges of the model's variables in the node."""
+    problem, forms = tree.incumbents.problem, tree.relaxation.directions.forms
+    lower, upper = problem.lifted.lower.copy(), problem.lifted.upper.copy()
+    is_variable = (forms.row_sizes[forms.rows] == 1) & (forms.values == 1)
+    directions, variables = forms.rows[is_variable], forms.columns[is_variable]
+    lower[variables], upper[variables] = node.box.lower[directions], node.box.upper[directions]
+    lower, upper = FBBT(problem.lifted).tighten(lower, upper) or (lower, upper)
+    size = problem.size
+    return box_in_model(presolved, replace(problem, lower=lower[:size], upper=upper[:size]))
+
+
+def _holds(call: Call, variable: int) -> bool:
+    return any(variable in variables_of(part) for y in call.arguments for part in y.walk())
+
+
+def _side(rises: bool) -> str:
+    return "an upper" if rises else "a lower"
+
+
+def _why_stuck(node: Node, tree: Tree, lps: LPContext) -> str:
     problem, directions = tree.incumbents.problem, tree.relaxation.directions
     (lower, upper), forms = node.box, directions.forms
     is_open = np.isinf(upper - lower)
@@ -22,8 +111,7 @@ def why_unresolved(tree: Tree, lps: LPContext) -> str:
         direction = int(distances.argmax())
         weights = forms.take_rows(np.array([direction])).to_dense()[0]
         variable = int((np.abs(weights) * (lacks_bound + 1e-9)).argmax())
-        rises = (upper[direction] == np.inf) == (weights[variable] > 0)
-        side = "an upper" if rises else "a lower"
+        side = _side((upper[direction] == np.inf) == (weights[variable] > 0))
         name = problem.names[variable]
         return f"{name} needs {side} bound, below 1e15 in size: without one no proof is possible"
     if lps.last_failure and (node.solution is None or node.solution.proof is None):

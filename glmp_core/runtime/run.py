@@ -11,7 +11,7 @@ from glmp_core.lp.solver import LPContext
 from glmp_core.modeling.model import Model
 from glmp_core.presolve.pipeline import Infeasible, NoPositiveProduct
 from glmp_core.result import Progress, Result, Status
-from glmp_core.runtime.diagnosis import why_unresolved
+from glmp_core.runtime.diagnosis import why_unattained, why_unresolved
 from glmp_core.runtime.digits import few_digits
 from glmp_core.runtime.options import Options
 from glmp_core.runtime.parallel.plan import Plan, run_until
@@ -73,8 +73,12 @@ class Run:
             status = Status.INTERRUPTED
         if status is Status.INFEASIBLE:
             self._saving.drop_point()  # it met the rows only within the tolerance
-        if status is Status.UNRESOLVED and isinstance(self._stage, Searching):
-            message = why_unresolved(self._stage.tree, self._lps)
+        stage = self._stage
+        if status in (Status.OPTIMAL, Status.UNRESOLVED) and isinstance(stage, Searching):
+            if (point := stage.point) and (message := why_unattained(self._model, point)):
+                status = Status.UNRESOLVED
+            elif status is Status.UNRESOLVED:
+                message = why_unresolved(stage.presolved, stage.tree, self._lps)
         return status, message or MESSAGES[status]
 
     def _wind_down(self) -> None:

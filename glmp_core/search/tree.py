@@ -23,6 +23,7 @@ from glmp_core.tightening.pruning import Pruner
 # nodes, and this many more stuck ones, are spent on finding that point.
 PATIENCE = 3000
 MOST_STUCK = 100
+LAST_LOOK = 50  # no point closes a node without a bound, but a ray may still be found
 
 
 class Rules(NamedTuple):
@@ -133,4 +134,6 @@ class Tree:
     def is_hopeless(self) -> bool:
         if not self.frontier.set_aside or not (stuck := self.stuck_nodes()):
             return False
-        return len(stuck) > MOST_STUCK or self.nodes > 2 * self._first_stuck_at + PATIENCE
+        is_lost = self.pruner.point is not None and any(node.bound == -math.inf for node in stuck)
+        patience = LAST_LOOK if is_lost else PATIENCE
+        return len(stuck) > MOST_STUCK or self.nodes > 2 * self._first_stuck_at + patience

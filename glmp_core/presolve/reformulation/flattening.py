@@ -29,7 +29,8 @@ SIDES = {DOWN: 1, UP: -1, BOTH: 0}
 class Flattening:
     def __init__(self, statement: Statement, enclosures: Enclosures, interned: Interned) -> None:
         self._statement, self._enclosures, self._interned = statement, enclosures, interned
-        self._made: dict[tuple[Terms, int], int] = {}
+        self._made: dict[tuple[Terms, int], int] = {}  # for ratios and extrema
+        self._named: dict[tuple[Terms, int], int] = {}  # by a row that is flattened later
 
     def flatten(self) -> None:
         rows = self._statement.rows
@@ -78,7 +79,7 @@ class Flattening:
         argument = self._interned(argument)
         lower, upper = self._enclosures(argument)
         has_edge = curve.bends[0] == UNDEFINED or not curve.is_defined_at_zero
-        if has_edge and argument.degree > 1:
+        if has_edge and not is_one_variable(argument):
             lower, upper = self._enclosures.off_zero(argument)
         inner = turned(push, _trend(curve, lower, upper))
         if has_edge and lower <= 0 <= upper and not (curve.bends[0] == UNDEFINED and inner == UP):
@@ -139,11 +140,11 @@ class Flattening:
             return terms
         terms = self._interned(terms)
         push = push if terms.degree > 1 else BOTH
-        if (terms, push) not in self._made:
-            index = self._made[terms, push] = self._new_variable(terms)
+        if (terms, push) not in self._named:
+            index = self._named[terms, push] = self._new_variable(terms)
             row = weighted_sum([(1.0, terms), (-1.0, variable(index))])
             self._statement.rows.append(Row(row, 0.0, 0.0, (index, 1, SIDES[push])))
-        return variable(self._made[terms, push])
+        return variable(self._named[terms, push])
 
     def _new_variable(self, terms: Terms) -> int:
         return self._statement.add_variable(terms, *self._enclosures(terms))

@@ -1,0 +1,80 @@
+"""A pole, or a best value that no point attains, gives no proof and a message that names it."""
+
+import math
+
+import pytest
+
+from glmp_core import solve
+from glmp_core.formats import parse
+from small_models import assert_solves_to
+
+
+def model_of(text):
+    return parse(text.replace("; ", "\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "term"),
+    [
+        ("minimize 1/x; -1 <= x <= 2", "1 / x in the objective"),
+        ("minimize log(x); 0 <= x <= 1", "log(x) in the objective"),
+        ("maximize x^(-0.5) + y; 0 <= x, y <= 1", "x^(-0.5) in the objective"),
+        ("maximize (x + 1)/(x - y); 0 <= x, y <= 2", "1 / (x - y) in the objective"),
+        ("minimize 1/x - 1/y; 0 <= x, y <= 1", "1 / y in the objective"),
+        ("maximize y; reach: y <= 1/x; 0 <= x <= 1", "1 / x in reach"),
+    ],
+)
+def test_a_pole_is_named_and_leaves_no_bound(text, term):
+    model = model_of(text)
+    result = solve(model, node_limit=500)
+    assert result.status == "unresolved" and term in result.message
+    assert result.bound == (math.inf if model.maximizing else -math.inf)
+
+
+def test_a_pole_that_holds_every_point_of_the_rows_is_named():
+    result = solve(model_of("minimize 1/(x - y); x = y; 0 <= x, y <= 1"), node_limit=500)
+    assert (result.status, result.objective) == ("unresolved", None)
+    assert "1 / (x - y)" in result.message
+
+
+@pytest.mark.parametrize(
+    ("text", "term", "limit"),
+    [
+        ("minimize exp(x)", "x falls in exp(x)", 0),
+        ("minimize 1/x; x >= 1", "x grows in 1 / x", 0),
+        ("minimize 1/n; n >= 1; integer n", "n grows in 1 / n", 0),
+        ("minimize x^(-0.1) + y; x >= 1; y >= 0", "x grows in x^(-0.1)", 0),
+        ("minimize exp(-x) + y; y >= 0", "x grows in exp(-x)", 0),
+        ("minimize log(1 + exp(x))", "x falls in log(exp(x) + 1)", 0),
+        ("minimize -x/(1 + x); x >= 0", "x grows in 1 / (x + 1)", -1),
+        ("minimize 100 exp(-0.3 x) - 100; x >= 0", "x grows in exp(-0.3 x)", -100),
+    ],
+)
+def test_a_limit_that_is_never_reached_is_named_and_bounds_stay_below_it(text, term, limit):
+    result = solve(model_of(text), node_limit=500)
+    assert result.status == "unresolved" and term in result.message
+    assert result.bound <= limit <= result.objective
+
+
+def test_a_slope_that_fades_far_out_gives_no_bound():
+    result = solve(model_of("maximize log(x); y >= x^2; x >= 1; y >= 0"), node_limit=500)
+    assert (result.status, result.bound) == ("unresolved", math.inf)
+
+
+def test_a_finite_limit_at_the_edge_of_a_domain_is_met_within_the_gap():
+    result = assert_solves_to(model_of("maximize x * log(x); 0 <= x <= 0.5"), 0)
+    assert result.values["x"] > 0 and result.bound >= 0
+
+
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        ("minimize max(0, 1 - x); x >= 0", 0),
+        ("maximize x/(x + y); x >= 1; 0 <= y <= 1", 1),
+        ("minimize 5 + y * exp(-x); x >= 0; 0 <= y <= 1", 5),
+        ("minimize 1/x; x + y <= 1e9; x, y >= 1", 1e-9),
+        ("minimize 12.5 m + 140/(m - 3.5); m >= 3.5", 43.75 + 2 * math.sqrt(1750)),
+    ],
+)
+def test_a_best_value_that_some_point_attains_is_proved(text, optimum):
+    assert_solves_to(model_of(text), optimum)
