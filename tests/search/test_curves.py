@@ -29,7 +29,7 @@ CASES = {
     "negative denominator": (lambda x, y: (x + y) / (y - 5), (0, 4), -8),
     "two ratios": (lambda x, y: x / y + 4 * y / x + x, (1, 5), 4 * math.sqrt(2)),
     "domain of a root": (lambda x, y: sqrt(x * y - 4) + 3 * x + 3 * y, (0, 9), 12),
-    "curve of a ratio": (lambda x, y: sqrt(x / y) + y / x, (1, 5), 3 / 4 ** (1 / 3)),
+    "curve of a ratio": (lambda x, y: sqrt(x / y) + y / x + y, (1, 5), 1 + 3 / 4 ** (1 / 3)),
     "curve of a maximum": (lambda x, y: exp(maximum(x, 2 - x, y)), (0, 3), math.e),
     "nested": (lambda x, y: log(exp(x) + exp(-x) + y**1.5), (0, 3), math.log(2)),
 }
