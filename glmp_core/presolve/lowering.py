@@ -16,7 +16,14 @@ from glmp_core.presolve.curve_terms import Curves, CurveTerms
 from glmp_core.presolve.definitions import Definitions
 from glmp_core.presolve.problem import Problem, Products
 from glmp_core.presolve.rewriting import with_products
-from glmp_core.presolve.rounding import Addends, folding_loss, loosened, reach, with_constants
+from glmp_core.presolve.rounding import (
+    Addends,
+    folding_loss,
+    loosened,
+    reach,
+    summed_entries,
+    with_constants,
+)
 from glmp_core.presolve.statement import Row, Statement
 
 # Multiplying out (x - 1e6)^2 would cancel twelve digits, so such a factor gets a variable.
@@ -119,9 +126,11 @@ class _Lowering:
         left, right = (np.where(side < 0, size - 1 - side, side) for side in (left, right))
         products = Products(row, left, right, table[:, 3])
         forms = _as_matrix(self.factors, size)
+        lower, upper = np.array([statement.lower, statement.upper], dtype=np.float64)
+        curves, curve_losses = self._curves(lower, upper)
         problem = Problem(
-            lower=np.array(statement.lower, dtype=np.float64),
-            upper=np.array(statement.upper, dtype=np.float64),
+            lower=lower,
+            upper=upper,
             integer=np.array(statement.integer, dtype=bool),
             names=tuple(statement.names),
             linear=_as_matrix(self.linear, size),
@@ -130,26 +139,32 @@ class _Lowering:
             constant=0.0,
             forms=forms,
             products=products,
-            curves=self._curves(),
+            curves=curves,
             definitions=Definitions(*np.array(self.definitions, dtype=np.intp).reshape(-1, 4).T),
         )
         shifts = Addends.product(np.concatenate([np.zeros(size), self.shifts]))
         problem = loosened(
-            with_constants(problem, Addends.product(constants)), self._losses(problem)
+            with_constants(problem, Addends.product(constants)),
+            self._losses(problem) + curve_losses,
         )
         return with_products(problem, problem.operands, products, shifts)
 
-    def _curves(self) -> CurveTerms:
+    def _curves(self, lower: Floats, upper: Floats) -> tuple[CurveTerms, Floats]:
+        """The terms with like ones added up, and what each row has lost where they cancel."""
         if not self.curves:
-            return CurveTerms()
+            return CurveTerms(), np.zeros(len(self.linear))
         kinds = {curve: None for curve, _ in self.curves}
         index_of = {curve: k for k, curve in enumerate(kinds)}
         kind, argument = np.array([(index_of[curve], j) for curve, j in self.curves]).T
-        row, curve, coefficient = zip(*self.curve_terms, strict=True)
-        like = SparseMatrix.from_triplets((len(self.linear), len(kind)), row, curve, coefficient)
-        return CurveTerms(
-            Curves(tuple(kinds), kind, argument), like.rows, like.columns, like.values
-        )
+        curves = Curves(tuple(kinds), kind, argument)
+        row, curve, coefficient = map(np.array, zip(*self.curve_terms, strict=True))
+        addends = Addends.product(coefficient.astype(np.float64))
+        like, losses = summed_entries((len(self.linear), len(curves)), row, curve, addends)
+        reaches = reach(lower, upper)
+        ends = np.clip([-reaches, np.ones(len(reaches)), reaches], lower, upper)[:, argument]
+        sizes = np.nan_to_num(np.abs(curves.each("limit", ends)), posinf=1.0).max(axis=0)
+        used, curve = np.unique(like.columns, return_inverse=True)
+        return CurveTerms(curves.only(used), like.rows, curve, like.values), losses.times(sizes)
 
     def _losses(self, problem: Problem) -> Floats:
         losses = np.zeros(problem.row_count)

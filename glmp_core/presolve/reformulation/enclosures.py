@@ -17,8 +17,8 @@ from glmp_core.presolve.rounding import folding_loss
 from glmp_core.presolve.statement import Statement
 
 Interval = tuple[float, float]
-# A proved least value this far below zero, as a share of the coefficients, is a rounded zero.
-NEARLY_ZERO = 1e-11
+# A least value is a rounded zero within these shares of the smallest slope and of the constant.
+ZERO_OF_SLOPE, ZERO_OF_CONSTANT = 1e-11, 1e-13
 MOST_LPS = 200
 
 
@@ -28,7 +28,11 @@ class Enclosures:
         self._known: dict[Terms, Interval] = {}
         self._sharpened: set[Terms] = set()
         self._lps_left = MOST_LPS
-        self._stated_size, self._stated_rows = len(statement.names), list(statement.rows)
+        # Restating changes rows and bounds, and the LPs must not mix the old with the new.
+        self._stated = replace(
+            statement, lower=[*statement.lower], upper=[*statement.upper], rows=[*statement.rows]
+        )
+        self._stated_size = len(statement.names)
 
     def __call__(self, terms: Terms) -> Interval:
         stack = [terms]
@@ -110,11 +114,12 @@ class Enclosures:
         lower, upper = self._known[terms]
         if terms.errors or max(terms.linear, default=math.inf) >= self._stated_size:
             return lower, upper
-        size = max(map(abs, terms.linear.values())) + abs(terms.constant)
+        noise = ZERO_OF_SLOPE * min(map(abs, terms.linear.values()))
+        noise += ZERO_OF_CONSTANT * abs(terms.constant)
         if upper > 0:
-            lower = _zeroed(max(lower, self._least(terms, 1.0)), size)
+            lower = _zeroed(max(lower, self._least(terms, 1.0)), noise)
         if lower < 0:
-            upper = 0.0 - _zeroed(max(-upper, self._least(terms, -1.0)), size)
+            upper = 0.0 - _zeroed(max(-upper, self._least(terms, -1.0)), noise)
         return lower, upper
 
     def _least(self, terms: Terms, sign: float) -> float:
@@ -131,13 +136,11 @@ class Enclosures:
 
     @cached_property
     def _polytope(self) -> tuple[LPSolver, LinearProgram]:
-        return self._lps.solver(), polytope_of(
-            self._statement, self._stated_rows, self._stated_size
-        )
+        return self._lps.solver(), polytope_of(self._stated, self._stated.rows, self._stated_size)
 
 
-def _zeroed(least: float, size: float) -> float:
-    return 0.0 if 0 < -least <= NEARLY_ZERO * size else least
+def _zeroed(least: float, noise: float) -> float:
+    return 0.0 if 0 < -least <= noise else least
 
 
 def _product(weight: float, first: Interval, second: Interval, is_square: bool) -> Interval:

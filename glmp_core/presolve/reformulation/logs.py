@@ -40,7 +40,7 @@ class Logs:
             if index not in defining and (chain or rows[index].terms.degree > 1):
                 rows[index] = self._constraint(rows[index])
         chain.clear()  # the links that are left stay variables
-        for index in sorted(defining):
+        for index in [*sorted(defining), *range(count, len(rows))]:
             rows[index] = self._constraint(rows[index])
 
     def _objective(self, row: Row) -> Row:
@@ -174,7 +174,7 @@ class Logs:
             upper = statement.upper[link] if statement.upper[link] < most else math.inf
             statement.lower[link] = statement.upper[link] = 0.0
             if lower > -math.inf or upper < math.inf:
-                statement.rows.append(self._constraint(Row(value, lower, upper)))
+                statement.rows.append(Row(value, lower, upper))
 
 
 def _is_long(product: PowerProduct) -> bool:

@@ -1,0 +1,46 @@
+"""Models with curves on which a careless step makes a false claim, each with its optimum."""
+
+import math
+
+import pytest
+
+from glmp_core.formats import parse
+
+CASES = {
+    "a link in a linear row that shows a sign": (
+        "minimize w + 0.001*a; z = a^2.5 * b^0.5; r: z + w >= 5;"
+        "s: (w - 2)^(-1) * a^0.5 * b^0.3 <= 50; 3 <= a, b <= 4; 0 <= w <= 10",
+        0.003,
+    ),
+    "a link below a bounded link, both in denominators": (
+        "minimize a; inner = (a - 1) * b^0.5; outer = a * b^2 / inner; r: a / outer <= 5;"
+        "1 <= a, b <= 4; 0 <= inner <= 9; 0 <= outer <= 2",
+        2.0,
+    ),
+    "a negative factor with one huge slope": (
+        "minimize -(1e12*k + y) * (1e12*k + u); r: y + v >= -1; s: u + v >= -1;"
+        "t: 1e12*k + y <= 1; q: 1e12*k + u <= 1; 0 <= k <= 1; 0 <= v <= 4; -9 <= y, u <= 9",
+        -25.0,
+    ),
+    "curves that cancel": ("minimize log(x + 1) - log(x + 1) + x; 1 <= x <= 2", 1.0),
+    "curves that cancel but for rounding": (
+        "minimize x; r: 0.1*log(x + 1) + 0.2*log(x + 1) <= 0.3*log(x + 1); 2 <= x <= 4",
+        2.0,
+    ),
+    "curves that nearly cancel": (
+        "minimize x; r: 1000.1*log(x + 1) - 1000*log(x + 1) <= 0.1*log(3); 2 <= x <= 4",
+        2.0,
+    ),
+    "a slope that flattens far out": ("minimize 1e-13*x - log(x); x >= 1", 1 - math.log(1e13)),
+    "an infimum that is not attained": ("minimize 1 / x; x >= 1", 0.0),
+}
+
+
+@pytest.mark.parametrize("backend", ["auto", "glop", "simplex"])
+@pytest.mark.parametrize("case", CASES)
+def test_the_bound_holds_and_the_point_is_near_it(case, backend):
+    text, optimum = CASES[case]
+    result = parse(text.replace(";", "\n")).solve(backend=backend, node_limit=1000)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(optimum, rel=3e-6, abs=3e-6)
+    assert result.bound <= optimum
