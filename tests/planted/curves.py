@@ -70,7 +70,7 @@ class _Formulas:
 
 
 def curves(rng):
-    """The planted point meets an equation only to ten digits, and other rows with room to spare."""
+    """The planted point meets an equation as well as doubles can, and other rows with room."""
     columns, point = [], {}
     for name in "abc"[: rng.randint(1, 3)]:
         integer, lower, width = rng.random() < 0.2, rng.randint(-3, 2), rng.randint(1, 5)
@@ -84,9 +84,46 @@ def curves(rng):
         left = formulas.function(rng.randint(0, 2))
         relation, value = rng.choices(list(RELATIONS), [3, 3, 1])[0], typed.value(left, point)
         room = {"<=": 1, ">=": -1, "==": 0}[relation] * rng.uniform(0.01, 1)
-        typed.rows.append(Row(left, relation, f"{value + room:.{2 if room else 10}f}"))
+        typed.rows.append(Row(left, relation, f"{value + room:.{2 if room else 18}f}"))
     typed.has_poles = formulas.has_poles
     return typed
+
+
+def open_curves(rng):
+    """The same with bounds missing and a variable fixed, so the domains may cut the box."""
+    typed = curves(rng)
+    for k, column in enumerate(typed.columns):
+        here, endless = typed.planted[column.name], math.inf
+        ranges = [(column.lower, endless), (-endless, column.upper), (-endless, endless)]
+        lower, upper = rng.choices([*ranges, column[1:3], (here, here)], [3, 1, 2, 2, 1])[0]
+        typed.columns[k] = column._replace(lower=lower, upper=upper)
+    if rng.random() < 0.5:  # which makes most of them bounded
+        squares = " + ".join(f"{column.name}**2" for column in typed.columns)
+        typed.objective += f" {'-' if typed.maximizing else '+'} 0.3 * ({squares})"
+    typed.has_poles, typed.node_limit = True, 60
+    return typed
+
+
+def whole_curves(rng):
+    """Whole variables that hit the poles and the ends of the domains. Sampling visits them all."""
+    columns = [Column(name, rng.randint(-2, 1), rng.randint(2, 4), True) for name in "abc"]
+    formulas = _WholeFormulas(rng, columns, {})
+    objective, maximizing = formulas.function(rng.randint(1, 2)), rng.random() < 0.5
+    typed = Typed(columns, [], objective, maximizing, None, 100, has_curves=True, has_poles=True)
+    if rng.random() < 0.6:
+        side = str(rng.randint(-3, 3))
+        typed.rows.append(Row(formulas.function(1), rng.choice(["<=", ">="]), side))
+    return typed
+
+
+class _WholeFormulas(_Formulas):
+    def affine(self):
+        chosen = self.rng.sample(self.columns, self.rng.randint(1, 2))
+        terms = [self.rng.choice(["", "", "2 * ", "-"]) + column.name for column in chosen]
+        return f"({added([*terms, self.rng.choice('0013')])})"
+
+    def positive(self, is_pole_at_zero=True):
+        return self.affine()
 
 
 def solve_by_scip(typed, seconds=2.0):

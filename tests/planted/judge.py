@@ -4,12 +4,14 @@ import math
 import sys
 from fractions import Fraction
 
+from planted.sampling import best_sample
 from planted.typed import magnitude
 
 TOLERANCE = Fraction(1_000_001, 10**12)  # the default gaps and feasibility_tol, and their rounding
 ROUNDING = 16 * Fraction(sys.float_info.epsilon)
 # A point that meets curved rows only nearly can gain this share of the objective by it.
 GAIN_OF_A_NEAR_POINT = 1e-4
+ERROR_OF_FLOATS = 1e-10  # in the judge's own values of curves
 
 
 def false_claim(typed, result, rival=None):
@@ -20,16 +22,26 @@ def false_claim(typed, result, rival=None):
         return f"false point: {fault}"
     if result.status == "optimal" and not _is_closed(result):
         return f"false optimal: the bound is {result.bound!r}, the objective {result.objective!r}"
-    is_near = rival and all(typed.miss(row, rival) <= 2e-7 for row in typed.rows)
-    for point in filter(None, [typed.planted, rival if is_near else None]):
-        if math.isnan(value := typed.value(typed.objective, point)):
+    for point, excused in _witnesses(typed, result, rival):
+        if not point or math.isnan(value := typed.value(typed.objective, point)):
             continue
         place = ", ".join(f"{name} = {float(v)!r}" for name, v in list(point.items())[:5])
         if result.status == "infeasible":
             return f"false infeasible: {place} is feasible"
-        if (lead := _lead(typed, value, result.bound)) > 0:
+        if (lead := _lead(typed, value, result.bound)) > excused * max(typed.unit, abs(value)):
             return f"false bound: {place} beats {result.bound!r} by {float(lead):.3g}"
     return None
+
+
+def _witnesses(typed, result, rival):
+    """Feasible points, and the share by which each may beat a bound. In fractions that is none."""
+    if not typed.has_curves:
+        yield typed.planted, 0
+        return
+    yield typed.planted, GAIN_OF_A_NEAR_POINT
+    if rival and all(typed.miss(row, rival) <= 2e-7 for row in typed.rows):
+        yield rival, GAIN_OF_A_NEAR_POINT
+    yield best_sample(typed, result.values), ERROR_OF_FLOATS
 
 
 def _is_closed(result):
@@ -39,12 +51,9 @@ def _is_closed(result):
 
 
 def _lead(typed, value, bound):
-    """By how much a feasible point's value beats the bound. A polynomial is excused nothing."""
+    """By how much a feasible point's value beats the bound."""
     sign = -1 if typed.maximizing else 1
-    if math.isinf(bound):
-        return sign * bound
-    excused = GAIN_OF_A_NEAR_POINT * max(1, abs(value)) if typed.has_curves else 0
-    return sign * (Fraction(bound) - Fraction(value)) - excused
+    return sign * (bound if math.isinf(bound) else Fraction(bound) - Fraction(value))
 
 
 def _false_point(typed, result):
@@ -55,12 +64,12 @@ def _false_point(typed, result):
         if miss > TOLERANCE:
             return f"{name} = {float(value)!r} is off by {float(miss):.3g}"
     for row in typed.rows:
-        miss = typed.miss(row, point)
-        if not miss <= TOLERANCE + _rounding(typed, f"{row.left} - {row.right}", point):
+        miss, allowed = typed.miss(row, point), _rounding(typed, f"{row.left} - {row.right}", point)
+        if allowed < math.inf and not miss <= TOLERANCE + allowed:
             return f"it misses {str(row)[:80]} by {float(miss):.3g}"
     value = typed.value(typed.objective, point)
     allowed = 1e-9 * abs(result.objective) + _rounding(typed, typed.objective, point)
-    if not abs(value - Fraction(result.objective)) <= allowed:
+    if allowed < math.inf and not abs(value - Fraction(result.objective)) <= allowed:
         return f"the objective there is {float(value)!r}, not {result.objective!r}"
     return None
 
@@ -68,6 +77,17 @@ def _false_point(typed, result):
 def _rounding(typed, formula, point):
     """What the doubles nearest to a solution may miss by. Whole numbers have no such excuse."""
     if typed.has_curves:
-        return 1e-9 * max(1, abs(typed.value(formula, point)))
+        return _blur(typed, formula, point)
     is_whole = "." not in formula and all(column.integer for column in typed.columns)
     return 0 if is_whole else ROUNDING * magnitude(formula, point)
+
+
+def _blur(typed, formula, point):
+    """The judge's floats are no better than the solver's, and near a pole both lose every digit."""
+    value, reals = typed.value(formula, point), [c.name for c in typed.columns if not c.integer]
+    step = ROUNDING * max(1, *map(abs, point.values()))
+    moved = (point | {name: point[name] + sign * step} for name in reals for sign in (-1, 1))
+    nearby = list(filter(math.isfinite, (typed.value(formula, other) for other in moved)))
+    if math.isnan(value):  # the order of a sum decides on which side of a domain's end it falls
+        return math.inf if nearby else 0.0
+    return 1e-9 * max(typed.unit, abs(value)) + sum(abs(other - value) for other in nearby)

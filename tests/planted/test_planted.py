@@ -1,4 +1,4 @@
-"""No false claim on seeded models whose answers are planted, enumerated or found by SCIP.
+"""No false claim on seeded models whose answers are planted, enumerated, sampled or found by SCIP.
 
 `PYTHONPATH=tests python -m planted` runs 50,000 and saves those that fail.
 GLMP_CURVE_CASES=5000 compares that many models with curves here.
@@ -27,6 +27,10 @@ CURVE_CASES = int(os.environ.get("GLMP_CURVE_CASES", "40"))
         ("long-sums", 16, 0.9),
         ("integer-products", 24, 1.0),
         ("curves", CURVE_CASES, 0.95),
+        ("open-curves", 12, 1.0),
+        ("whole-curves", 40, 1.0),
+        ("products", 30, 0.9),
+        ("chains", 30, 0.9),
     ],
 )
 def test_no_claim_is_false(kind, count, share_proved):

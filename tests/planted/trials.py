@@ -4,7 +4,7 @@ import random
 from typing import NamedTuple
 
 from glmp_core import solve
-from planted import curves, polynomials
+from planted import curves, polynomials, products
 from planted.judge import false_claim
 from planted.typed import WAYS
 
@@ -15,6 +15,10 @@ KINDS = {
     "long-sums": polynomials.long_sums,
     "integer-products": polynomials.integer_products,
     "curves": curves.curves,
+    "open-curves": curves.open_curves,
+    "whole-curves": curves.whole_curves,
+    "products": products.products,
+    "chains": products.chains,
 }
 PROOFS = ("optimal", "infeasible", "unbounded")
 
@@ -40,7 +44,7 @@ def way_of(seed):
 
 def trial(kind, seed, **options):
     typed = drawn(kind, seed)
-    is_proof_due, rival = curves.solve_by_scip(typed) if typed.has_curves else (True, None)
+    is_proof_due, rival = curves.solve_by_scip(typed) if kind == "curves" else (True, None)
     try:
         model = WAYS[way_of(seed)](typed)
         result = solve(model, node_limit=typed.node_limit, time_limit=20, **options)

@@ -3,9 +3,10 @@
 The solver gets the text through either door, and the judge evaluates it in exact fractions.
 """
 
+import math
 import operator
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -48,6 +49,8 @@ class Typed:
     node_limit: int = 2000
     has_curves: bool = False  # then it can be evaluated only in floats
     has_poles: bool = False  # then it may be unbounded
+    unit: float = 1.0  # errors in the objective are relative down to this size
+    links: dict[str, str] = field(default_factory=dict)  # variables that a row defines, inner first
 
     def text(self, labelled=True):
         """Without a label, a linear row of one variable is read as a bound."""
@@ -100,6 +103,8 @@ def magnitude(formula, point):
 
 def spelt(number):
     """A decimal fraction, with all its digits."""
+    if abs(number) == math.inf:
+        return str(number)
     number = Fraction(number)
     return f"{Context(prec=80).divide(Decimal(number.numerator), number.denominator):f}"
 

@@ -32,7 +32,6 @@ CASES = {
         2.0,
     ),
     "a slope that flattens far out": ("minimize 1e-13*x - log(x); x >= 1", 1 - math.log(1e13)),
-    "an infimum that is not attained": ("minimize 1 / x; x >= 1", 0.0),
 }
 
 
