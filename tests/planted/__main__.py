@@ -22,7 +22,7 @@ def main(argv=None):
     add("--models", type=int, default=50_000, help="in all; default: %(default)s")
     add("--first-seed", type=int, default=0)
     add("--kinds", nargs="+", choices=KINDS, help=f"in equal shares; default: {SHARES}")
-    add("--backend")
+    add("--backends", nargs="+", default=[None], help="several must also agree with each other")
     add("--jobs", type=int, default=1)
     add("--save", type=Path, default=Path("build/planted"), help="for the models that fail")
     options = parser.parse_args(argv)
@@ -34,7 +34,7 @@ def main(argv=None):
         for kind, count in counts.items():
             seeds = range(options.first_seed, options.first_seed + count)
             faults, doubts = Counter(), 0
-            for done in pool.imap(partial(trial, kind, backend=options.backend), seeds, 10):
+            for done in pool.imap(partial(trial, kind, backends=options.backends), seeds, 10):
                 if done.fault:
                     print(done, file=sys.stderr)
                     faults[done.fault.partition(":")[0]] += 1

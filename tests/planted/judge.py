@@ -28,9 +28,25 @@ def false_claim(typed, result, rival=None):
         place = ", ".join(f"{name} = {float(v)!r}" for name, v in list(point.items())[:5])
         if result.status == "infeasible":
             return f"false infeasible: {place} is feasible"
-        if (lead := _lead(typed, value, result.bound)) > excused * max(typed.unit, abs(value)):
+        if (lead := _lead(typed, value, result.bound)) > _gain(typed, value, excused):
             return f"false bound: {place} beats {result.bound!r} by {float(lead):.3g}"
     return None
+
+
+def dispute(typed, first, second):
+    """How two results for one model contradict each other, or None."""
+    statuses = {first.status.value, second.status.value}
+    if len(statuses & {"optimal", "infeasible", "unbounded"}) > 1:
+        return f"dispute: {first.status.value} and {second.status.value}"
+    for claim, witness in ((first, second), (second, first)):
+        value = witness.objective
+        if value is not None and _lead(typed, value, claim.bound) > _gain(typed, value):
+            return f"dispute: the value {value!r} beats the bound {claim.bound!r}"
+    return None
+
+
+def _gain(typed, value, share=GAIN_OF_A_NEAR_POINT):
+    return share * max(typed.unit, abs(value))
 
 
 def _witnesses(typed, result, rival):

@@ -3,7 +3,10 @@
 import itertools
 from fractions import Fraction
 
+import numpy as np
+
 from planted.typed import RELATIONS, Column, Row, Typed, added, decimal, exactly, spelt, tight
+from random_models import random_model
 
 
 def decimals(rng):
@@ -163,3 +166,70 @@ def integer_products(rng):
     feasible = [point for point in points if eval(holds, {}, point)]
     best = min(feasible, key=lambda point: sign * eval(value, {}, point), default=None)
     return Typed(columns, rows, objective, maximizing, best)
+
+
+def quadratics(rng):
+    """Many products of narrow variables, which call for cuts. The best whole point is planted."""
+    names, share_whole = "abcdefghi"[: rng.randint(5, 9)], rng.choice([0, 0.7, 1, 1])
+    columns = []
+    for name in names:
+        lower, width = rng.choice([0, 0, 0, -1, 3]), rng.choice([1, 1, 1, 2, 3])
+        columns.append(Column(name, lower, lower + width, rng.random() < share_whole))
+    grid = np.meshgrid(*(range(column.lower, column.upper + 1) for column in columns))
+    points = {name: axis.ravel() for name, axis in zip(names, grid, strict=True)}
+
+    def function(share_of_pairs):
+        """The text, and ten times its value at each point, which is whole and so exact."""
+        monomials = [name for name in names if rng.random() < 0.8] or [names[0]]
+        pairs = itertools.combinations_with_replacement(names, 2)
+        monomials += [f"{a} * {b}" for a, b in pairs if rng.random() < share_of_pairs]
+        tenths = rng.choice([1, 10])
+        weights = {m: tenths * rng.choice([-1, 1]) * rng.randint(1, 19) for m in monomials}
+        text = added(f"{spelt(Fraction(w, 10))} * {m}" for m, w in weights.items())
+        return text, sum(w * eval(m, {}, points) for m, w in weights.items())
+
+    rows, anchor = [], rng.randrange(grid[0].size)
+    is_feasible = np.ones(grid[0].size, dtype=bool)
+    for _ in range(rng.randint(0, 4)):
+        text, values = function(rng.choice([0, 0, 0.2]))
+        relation = rng.choices(list(RELATIONS), [3, 3, 1])[0]
+        rows.append(Row(text, relation, spelt(Fraction(int(values[anchor]), 10))))
+        is_feasible &= RELATIONS[relation](values, values[anchor])
+    objective, values = function(rng.choice([0.3, 0.8]))
+    best = np.flatnonzero(is_feasible)[values[is_feasible].argmin()]
+    return Typed(
+        columns, rows, objective, False, {n: Fraction(int(points[n][best])) for n in names}
+    )
+
+
+def mixed(rng):
+    """`random_model`: some bounds are missing, and it may be infeasible or unbounded."""
+    case = random_model(rng.randrange(10**9))
+    names = "abcde"[: len(case.lower)]
+
+    def numeral(value):
+        return np.format_float_positional(value, trim="-")
+
+    def affine(weights, constant):
+        terms = (f"{numeral(w)} * {name}" for w, name in zip(weights, names, strict=True))
+        return f"({added([*terms, numeral(constant)])})"
+
+    def text(function):
+        products = (" * ".join(itertools.starmap(affine, p)) for p in function.products)
+        return added([affine(function.linear, function.constant), *products])
+
+    ends = zip(names, case.lower.tolist(), case.upper.tolist(), case.integer.tolist(), strict=True)
+    rows = [
+        Row(text(function), relation, numeral(side))
+        for lower, function, upper in case.rows
+        for relation, side in (
+            {"==": lower} if lower == upper else {">=": lower, "<=": upper}
+        ).items()
+        if np.isfinite(side)
+    ]
+    objective = text(case.objective) if case.objective else "0"
+    typed = Typed(
+        list(itertools.starmap(Column, ends)), rows, objective, case.maximizing, None, 200
+    )
+    typed.has_poles = bool(np.isinf(case.upper - case.lower).any())
+    return typed

@@ -11,7 +11,7 @@ from fractions import Fraction
 import pytest
 
 from glmp_core import Status, solve
-from planted.judge import false_claim
+from planted.judge import dispute, false_claim
 from planted.trials import KINDS, drawn, trial
 from planted.typed import Column, Row, Typed
 
@@ -26,6 +26,7 @@ CURVE_CASES = int(os.environ.get("GLMP_CURVE_CASES", "40"))
         ("whole", 24, 0.0),
         ("long-sums", 16, 0.9),
         ("integer-products", 24, 1.0),
+        ("quadratics", 20, 1.0),
         ("curves", CURVE_CASES, 0.95),
         ("open-curves", 12, 1.0),
         ("whole-curves", 40, 1.0),
@@ -40,6 +41,12 @@ def test_no_claim_is_false(kind, count, share_proved):
     assert [str(done) for done in trials if done.fault] == []
     doubts = [str(done) for done in trials if done.doubt]
     assert count - len(doubts) >= share_proved * count, doubts
+
+
+@pytest.mark.parametrize("kind", ["mixed", "decimals", "quadratics", "products", "whole-curves"])
+def test_the_compiled_loop_and_the_python_loop_agree(kind):
+    trials = [trial(kind, seed, ("auto", "glop")) for seed in range(1000, 1015)]
+    assert [str(done) for done in trials if done.fault] == []
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -70,3 +77,12 @@ def test_the_judge_notices_a_false_claim(lie, complaint):
     honest = replace(solve(typed.in_python()), bound=0.2999999)
     assert false_claim(typed, honest) is None
     assert complaint in false_claim(typed, replace(honest, **lie))
+
+
+def test_the_judge_notices_a_dispute_and_a_bound_that_a_sample_beats():
+    typed = Typed([Column("a", 1, 9)], [], "a - 2 * log(a)", False, None, has_curves=True)
+    honest = solve(typed.in_python())
+    assert false_claim(typed, honest) is None and dispute(typed, honest, honest) is None
+    assert "false bound" in false_claim(typed, replace(honest, bound=honest.objective + 1e-9))
+    assert "beats the bound" in dispute(typed, honest, replace(honest, bound=honest.bound + 1e-3))
+    assert "unbounded" in dispute(typed, honest, replace(honest, status=Status.UNBOUNDED))

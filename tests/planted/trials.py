@@ -2,10 +2,12 @@
 
 import random
 from typing import NamedTuple
+from unittest.mock import patch
 
 from glmp_core import solve
+from glmp_core.runtime import trials
 from planted import curves, polynomials, products
-from planted.judge import false_claim
+from planted.judge import dispute, false_claim
 from planted.typed import WAYS
 
 KINDS = {
@@ -14,6 +16,8 @@ KINDS = {
     "whole": polynomials.whole,
     "long-sums": polynomials.long_sums,
     "integer-products": polynomials.integer_products,
+    "quadratics": polynomials.quadratics,
+    "mixed": polynomials.mixed,
     "curves": curves.curves,
     "open-curves": curves.open_curves,
     "whole-curves": curves.whole_curves,
@@ -42,14 +46,23 @@ def way_of(seed):
     return ["Python", ".glmp", "Python", ".glmp without labels"][seed % 4]
 
 
-def trial(kind, seed, **options):
+def trial(kind, seed, backends=(None,)):
+    """Each backend's result is judged, and the others' are held against the first one's."""
     typed = drawn(kind, seed)
     is_proof_due, rival = curves.solve_by_scip(typed) if kind == "curves" else (True, None)
+    # Trees this small would never get to the cuts and the other relaxations.
+    first_nodes = 2 if kind == "quadratics" else trials.FIRST_NODES
     try:
-        model = WAYS[way_of(seed)](typed)
-        result = solve(model, node_limit=typed.node_limit, time_limit=20, **options)
+        model, limits = (
+            WAYS[way_of(seed)](typed),
+            {"node_limit": typed.node_limit, "time_limit": 20},
+        )
+        with patch.object(trials, "FIRST_NODES", first_nodes):
+            first, *others = (solve(model, backend=backend, **limits) for backend in backends)
     except Exception as error:
         return Trial(kind, seed, f"crash: {type(error).__name__}: {error}", None)
-    is_open = is_proof_due and not typed.has_poles and result.status not in PROOFS
-    doubt = f"{result.status.value}: {result.message}" if is_open else None
-    return Trial(kind, seed, false_claim(typed, result, rival), doubt)
+    faults = [false_claim(typed, result, rival) for result in (first, *others)]
+    faults += [dispute(typed, first, other) for other in others]
+    is_open = is_proof_due and not typed.has_poles and first.status not in PROOFS
+    doubt = f"{first.status.value}: {first.message}" if is_open else None
+    return Trial(kind, seed, next(filter(None, faults), None), doubt)
