@@ -1,12 +1,13 @@
 """What `explain` returns, and how it reads."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from glmp_core.analysis.conflict import OBJECTIVE, Filter
+from glmp_core.analysis.conflict import OBJECTIVE, Filter, Member
 from glmp_core.analysis.series import Series, Stopped
 from glmp_core.analysis.statement import Statement
 from glmp_core.clock import OutOfTime
@@ -77,7 +78,7 @@ def explained(model: Model, series: Series, backend: Backend) -> Explanation:
         status, is_feasible = series.stopped_by(stop), False
         cause = series.last_message
     if search.members:
-        found = _described(whole, search, series.seconds, cause)
+        found = _described(model, whole, search, series.seconds, cause)
     elif is_feasible:
         message = "a point meets all the constraints, so there is no conflict"
         found = Explanation(status=FEASIBLE, message=message, seconds=series.seconds)
@@ -87,7 +88,9 @@ def explained(model: Model, series: Series, backend: Backend) -> Explanation:
     return replace(found, is_interrupted=status is Status.INTERRUPTED and not is_feasible)
 
 
-def _described(whole: Statement, search: Filter, seconds: float, cause: str) -> Explanation:
+def _described(
+    stated: Model, whole: Statement, search: Filter, seconds: float, cause: str
+) -> Explanation:
     members, names = search.members, whole.names
     part = search.statement(members, unused=np.inf)
     model = part.to_model()
@@ -98,7 +101,7 @@ def _described(whole: Statement, search: Filter, seconds: float, cause: str) -> 
     ]
     held = search.variables(members) | {m.place for m in members if m.kind in ("lower", "upper")}
     integers = [names[index] for index in sorted(held) if whole.integer[index]]
-    lines = [*write_constraints(model), *map(str, bounds)]
+    lines = [*_origins(stated, members), *write_constraints(model), *map(str, bounds)]
     lines += [f"integer {', '.join(map(spelled, integers))}"] if integers else []
     kinds = [counted(len(part.rows), "constraint")] if part.rows else []
     kinds += [counted(len(bounds), "bound")] if bounds else []
@@ -117,6 +120,15 @@ def _described(whole: Statement, search: Filter, seconds: float, cause: str) -> 
         lines=lines,
         model=model,
     )
+
+
+def _origins(model: Model, members: Sequence[Member]) -> list[str]:
+    """A comment for each logic constraint, since .glmp has only the rows that state it."""
+    rows, names = model.constraints, defaultdict(list)
+    for kind, place in members:
+        if kind == "row" and rows[place].origin:
+            names[rows[place].origin].append(model.constraint_name(place))
+    return [f"# {', '.join(group)}: {origin}" for origin, group in names.items()]
 
 
 def _verdict(kinds: list[str], size: int, undecided: int, cause: str) -> str:

@@ -29,9 +29,10 @@ class Constraint:
     upper: float
     name: str | None = None
     _variable_names: Sequence[str] | None = None
+    origin: str = ""  # the logic constraint that the row states, as its author would write it
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if hasattr(self, name):
+        if hasattr(self, name) and name != "origin":
             if name not in SIDES:
                 raise AttributeError(f"a constraint's {name} cannot change; add a new constraint")
             value = SIDES[name](value)

@@ -12,6 +12,7 @@ from glmp_core.errors import ModelError
 from glmp_core.modeling.curves import Abs, Extremum
 from glmp_core.modeling.expression import Expression, Relation, Variable
 from glmp_core.modeling.model import Constraint, Model
+from glmp_core.modeling.printing import format_row, format_terms, shortened
 from glmp_core.modeling.terms import Terms, apply, multiply, weighted_sum
 
 Row = tuple[Terms, float, float]
@@ -31,11 +32,13 @@ def add_indicator(
     def excess(side: float) -> Terms:
         return multiply(is_on, weighted_sum([(1.0, body), (-1.0, Terms(side))]))
 
+    implied = format_row(format_terms(body, model.names), relation.lower, relation.upper)
+    origin = f"{switch.name} = {value:g} -> {implied}"
     if relation.lower == relation.upper:
-        return _add(model, [(excess(relation.upper), 0.0, 0.0)], name)
+        return _add(model, [(excess(relation.upper), 0.0, 0.0)], name, origin)
     rows = [(excess(relation.lower), 0.0, math.inf)] if relation.lower > -math.inf else []
     rows += [(excess(relation.upper), -math.inf, 0.0)] if relation.upper < math.inf else []
-    return _add(model, rows, name)
+    return _add(model, rows, name, origin)
 
 
 def add_sos(
@@ -63,7 +66,8 @@ def add_sos(
             if len(needed) == 1:
                 parts[needed.pop()].append((1.0, size))
         rows.append((apply(Extremum(is_maximum=False), *map(weighted_sum, parts)), -math.inf, 0.0))
-    return _add(model, rows, name)
+    listed = ", ".join(shortened(members, lambda member: member.name))
+    return _add(model, rows, name, f"SOS{kind} of {listed}")
 
 
 def make_semicontinuous(model: Model, variable: Variable) -> list[Constraint]:
@@ -79,11 +83,17 @@ def make_semicontinuous(model: Model, variable: Variable) -> list[Constraint]:
     if not middle:
         return []
     distance = apply(Abs(), weighted_sum([(1.0, terms), (-1.0, Terms(middle))]))
-    return _add(model, [(distance, abs(middle), math.inf)], f"{variable.name}_semicontinuous")
+    name = variable.name
+    origin = f"{name} = 0 or {format_row(name, lower, upper)}"
+    return _add(model, [(distance, abs(middle), math.inf)], f"{name}_semicontinuous", origin)
 
 
-def _add(model: Model, rows: list[Row], name: str | None) -> list[Constraint]:
+def _add(model: Model, rows: list[Row], name: str | None, origin: str) -> list[Constraint]:
     relations = [Relation(Expression(model, terms), lower, upper) for terms, lower, upper in rows]
     if len(relations) == 1:
-        return [model.add_constraint(relations[0], name)]
-    return model.add_constraint(relations, name)
+        added = [model.add_constraint(relations[0], name)]
+    else:
+        added = model.add_constraint(relations, name)
+    for row in added:
+        row.origin = origin
+    return added
