@@ -5,6 +5,7 @@ from typing import Any
 
 import glmp_core
 from glmp_conformance.case import Case, ConformanceError, require
+from glmp_conformance.curve_examples import CurveExample
 from glmp_conformance.examples import PaperExample, paper_examples
 from glmp_conformance.report import Level
 from glmp_core.lp import Backend
@@ -28,7 +29,7 @@ def paper_cases() -> list[Case]:
         Case(
             f"{example.name}, {method}",
             Level.PAPER,
-            partial(_solve_and_check, example, options),
+            partial(solve_and_check, example, options),
             example=example,
         )
         for method, options in METHODS.items()
@@ -36,7 +37,9 @@ def paper_cases() -> list[Case]:
     ]
 
 
-def _solve_and_check(example: PaperExample, options: dict[str, Any], backend: Backend) -> float:
+def solve_and_check(
+    example: PaperExample | CurveExample, options: dict[str, Any], backend: Backend
+) -> float:
     result = glmp_core.solve(example.model(), backend=backend, **options, **LIMITS)
     require(result.status == "optimal", f"the status is {result.status}: {result.message}")
     for missed in violations(result.model, list(result.values.values()), FEASIBILITY):
@@ -47,6 +50,9 @@ def _solve_and_check(example: PaperExample, options: dict[str, Any], backend: Ba
         f"the objective is given as {result.objective}, but is {value:.10g} at the point",
     )
     require(abs(value - optimum) <= ACCURACY, f"the value is {value:.10g}, not {optimum:.10g}")
-    require(bound <= optimum + ROUNDING, f"the bound {bound:.12g} is above the true optimum")
-    require(value - bound <= ACCURACY, f"the bound {bound:.10g} does not prove the value")
+    sign, beyond = (-1, "below") if result.model.maximizing else (1, "above")
+    require(
+        sign * (bound - optimum) <= ROUNDING, f"the bound {bound:.12g} is {beyond} the true optimum"
+    )
+    require(sign * (value - bound) <= ACCURACY, f"the bound {bound:.10g} does not prove the value")
     return value

@@ -8,6 +8,7 @@ from typing import Any
 class Level(StrEnum):
     LP = "lp"
     PAPER = "paper"
+    CURVES = "curves"
     CERTIFICATE = "certificate"
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from glmp_conformance.case import Case, backend_name
 from glmp_conformance.certificate_cases import certificate_cases
+from glmp_conformance.curve_cases import curve_cases
 from glmp_conformance.edit_cases import edit_cases
 from glmp_conformance.lp_cases import lp_cases
 from glmp_conformance.paper_cases import paper_cases
@@ -16,10 +17,10 @@ from glmp_core.plugins import plugin_names, unknown_name
 
 
 def conformance_cases(level: str | None = None) -> list[Case]:
-    """The cases of the level "lp", "paper" or "certificate", or of all."""
+    """The cases of the level "lp", "paper", "curves" or "certificate", or of all."""
     if level is not None and level not in list(Level):
         raise OptionError(unknown_name("level", level, [known.value for known in Level]))
-    cases = [*lp_cases(), *edit_cases(), *paper_cases(), *certificate_cases()]
+    cases = [*lp_cases(), *edit_cases(), *paper_cases(), *curve_cases(), *certificate_cases()]
     return [case for case in cases if level in (None, case.level)]
 
 

@@ -230,8 +230,8 @@ def test_every_edit_is_one_that_a_deaf_backend_gets_wrong(name):
     assert CASES[f"edit: {name}"].run(Deaf()).detail.startswith("after the edit")
 
 
-@pytest.mark.parametrize("case", ["example03, paper", "example04, certificate"])
-def test_a_backend_that_solves_nothing_fails_the_paper_and_certificate_levels(case):
+@pytest.mark.parametrize("case", ["example03, paper", "two ratios", "example04, certificate"])
+def test_a_backend_that_solves_nothing_fails_the_levels_of_whole_solves(case):
     assert CASES[case].run(Raises()).verdict is Verdict.FAILED
 
 
@@ -267,3 +267,12 @@ def test_the_paper_level_checks_each_part_of_a_result(monkeypatch, change, reaso
     solve = glmp_core.solve
     monkeypatch.setattr(glmp_core, "solve", lambda *a, **k: replace(solve(*a, **k), **change))
     assert reason in CASES["example03, default"].run("glop").detail
+
+
+@pytest.mark.parametrize(
+    ("bound", "reason"), [(35.9, "is below the true optimum"), (36.1, "does not prove the value")]
+)
+def test_the_curves_level_checks_the_bound_of_a_maximum(monkeypatch, bound, reason):
+    solve = glmp_core.solve
+    monkeypatch.setattr(glmp_core, "solve", lambda *a, **k: replace(solve(*a, **k), bound=bound))
+    assert reason in CASES["whole factors"].run("glop").detail

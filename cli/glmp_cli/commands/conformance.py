@@ -18,6 +18,7 @@ CELLS: dict[str, Span] = {
 HEADINGS = {
     "lp": ["LP contract"],
     "paper": ["paper", "optimum", "Table 1"],
+    "curves": ["curves"],
     "certificate": ["certificates"],
 }
 
@@ -27,7 +28,7 @@ def conformance(
         list[str] | None, flags.option("NAME", "Check this backend; may be repeated. Default: all.")
     ] = None,
     level: Annotated[
-        str | None, flags.option("LEVEL", "Run only 'lp', 'paper' or 'certificate'. Default: all.")
+        str | None, flags.option("LEVEL", "Run only this level. Default: all.")
     ] = None,
     as_json: flags.Json = False,
     quiet: flags.Quiet = False,
@@ -35,7 +36,8 @@ def conformance(
     """Check that the LP backends keep their contract.
 
     The level 'lp' tries each backend on small linear programs, 'paper' solves the examples of
-    Zhao and Liu on it, and 'certificate' verifies its proofs of them. Exits with 1 on any failure.
+    Zhao and Liu on it, 'curves' solves models with ratios, powers and many factors, and
+    'certificate' verifies its proofs of the paper's examples. Exits with 1 on any failure.
 
     \b
     Example:
