@@ -25,7 +25,7 @@ endfunction()
 
 # Never -ffast-math: the charge for rounding counts on IEEE arithmetic. Outside the kernels not
 # even a product and a sum are fused, so that the LP of a box is the one that Python builds.
-foreach(folder lp problem relaxation tightening heuristics search)
+foreach(folder lp sparse problem relaxation tightening heuristics search)
   file(GLOB sources CONFIGURE_DEPENDS src/${folder}/*.cpp)
   add_part(${folder} ${sources})
   target_compile_options(${folder} PRIVATE -ffp-contract=off -fno-math-errno -fno-trapping-math)

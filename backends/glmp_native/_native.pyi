@@ -25,6 +25,9 @@ class Simplex:
     ) -> tuple[str, Floats, Floats, bytes, int]:
         """The status, the point or primal ray, the duals or dual ray, the basis and the pivots."""
 
+class SparseSimplex(Simplex):
+    """For large sparse LPs. It fails where an LP is unbounded, or its factors fill in."""
+
 class Loop:
     """The open nodes, and all that works on them. Nodes come out as the fields of a PlainNode."""
 

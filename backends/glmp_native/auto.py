@@ -1,4 +1,4 @@
-"""The default backend: the compiled one where a dense basis pays, and else GLOP."""
+"""The default backend: the compiled simplex that suits an LP's size, with GLOP behind it."""
 
 import math
 from functools import cached_property
@@ -9,15 +9,16 @@ from glmp_core.plugins import load_plugin
 from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.search.frontier import Frontier
 from glmp_core.search.tree import Tree
-from glmp_native.backend import NativeBackend
+from glmp_native.backend import LoadedNative, NativeBackend
 from glmp_native.extension import why_missing
+from glmp_native.fallback import WithFallback
 
 # The dense block has no more rows than the LP has rows or columns, so it stays below 32 MB.
 LARGEST_BLOCK = 1500
 
 
 class AutoBackend:
-    """`native` for LPs whose dense basis is small enough to pay, and else `glop`."""
+    """`native` for LPs whose dense basis is small enough, else a sparse simplex or `glop`."""
 
     @property
     def features(self) -> frozenset[Feature]:
@@ -28,7 +29,11 @@ class AutoBackend:
         return self._glop.solve(lp, time_limit=time_limit)
 
     def load(self, lp: LinearProgram) -> LoadedLP:
-        return (NativeBackend() if suits_native(lp.matrix.shape) else self._glop).load(lp)
+        if why_missing():
+            return self._glop.load(lp)
+        if suits_native(lp.matrix.shape):
+            return NativeBackend().load(lp)
+        return WithFallback(lp, LoadedNative(lp, "", is_sparse=True), lambda: self._glop)
 
     def node_loop(self, tree: Tree) -> Frontier | None:
         relaxation = tree.relaxation

@@ -55,10 +55,11 @@ class NativeBackend:
 
 
 class LoadedNative:
-    def __init__(self, lp: LinearProgram, instructions: str) -> None:
-        from glmp_native._native import Simplex
+    def __init__(self, lp: LinearProgram, instructions: str, is_sparse: bool = False) -> None:
+        from glmp_native import _native
 
-        self._simplex, self._offset = Simplex(lp, instructions), lp.offset
+        method = _native.SparseSimplex if is_sparse else _native.Simplex
+        self._simplex, self._offset = method(lp, instructions), lp.offset
 
     def edit(self, edit: Edit) -> None:
         self._simplex.set_numbers(edit.lp, len(edit.entries) > 0)

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "binding/conversion.hpp"
+#include "sparse/simplex.hpp"
 #include "vectors/choice.hpp"
 
 namespace glmp {
@@ -22,6 +23,7 @@ void require_ranges(const Floats& lower, const Floats& upper) {
   }
 }
 
+template <class Method>
 class LoadedSimplex {
  public:
   LoadedSimplex(nb::handle lp, const std::string& instructions)
@@ -73,18 +75,23 @@ class LoadedSimplex {
   }
 
  private:
-  Simplex simplex_;
+  Method simplex_;
   bool is_busy_ = false;
 };
+
+template <class Loaded>
+void bind(nb::module_& module, const char* name) {
+  nb::class_<Loaded>(module, name)
+      .def(nb::init<nb::handle, const std::string&>())
+      .def("set_numbers", &Loaded::set_numbers)
+      .def("solve", &Loaded::solve, nb::arg("start").none(), nb::arg("cutoff"), nb::arg("seconds"));
+}
 
 }  // namespace
 
 void bind_simplex(nb::module_& module) {
-  nb::class_<LoadedSimplex>(module, "Simplex")
-      .def(nb::init<nb::handle, const std::string&>())
-      .def("set_numbers", &LoadedSimplex::set_numbers)
-      .def("solve", &LoadedSimplex::solve, nb::arg("start").none(), nb::arg("cutoff"),
-           nb::arg("seconds"));
+  bind<LoadedSimplex<Simplex>>(module, "Simplex");
+  bind<LoadedSimplex<SparseSimplex>>(module, "SparseSimplex");
 }
 
 }  // namespace glmp

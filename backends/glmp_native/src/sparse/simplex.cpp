@@ -1,0 +1,230 @@
+// The start, and the check: all numbers afresh from the LP itself.
+#include "sparse/simplex.hpp"
+
+namespace glmp {
+namespace {
+
+// The last rounds are less and less strict, and each perturbs less than the one before.
+constexpr int STRICT_ROUNDS = 3, MOST_ROUNDS = 20;
+constexpr double LOOSEST_TOLERANCE = 1e-8;
+constexpr double FIRST_PERTURBATION = 1e-6, PERTURBATION_DECAY = 0.03;
+constexpr int STEPS_PER_ROW = 20;
+
+}  // namespace
+
+SparseSimplex::SparseSimplex(const Pattern& pattern, const Kernels& kernels)
+    : kernels_(kernels),
+      matrix_(pattern),
+      height_(pattern.height),
+      first_row_(padded(pattern.width)),
+      count_(first_row_ + padded(height_)),
+      factors_(height_),
+      weights_(count_),
+      work_(count_),
+      place_(count_),
+      states_(count_),
+      multipliers_(height_),
+      column_(height_),
+      step_(height_),
+      row_(count_),
+      near_(count_ + LANES) {
+  for (Padded* array : {&cost_, &given_lower_, &given_upper_, &lower_, &upper_, &values_, &reduced_,
+                        &scratch_, &moves_}) {
+    array->resize(count_);
+  }
+  start_afresh();
+}
+
+void SparseSimplex::start_afresh() {
+  std::fill(states_.begin(), states_.end(), State::AT_LOWER);
+  std::fill_n(states_.begin() + first_row_, height_, State::BASIC);
+}
+
+Status SparseSimplex::solve(double cutoff, const ShouldStop& should_stop) {
+  steps_left_ = 1000 + static_cast<std::int64_t>(STEPS_PER_ROW) * height_;
+  tolerance_ = TOLERANCE, perturbation_ = FIRST_PERTURBATION, reach_ = 1;
+  if (!take_bounds()) return Status::FAILED;
+  for (int round = 0; round < MOST_ROUNDS; ++round) {
+    if (round >= STRICT_ROUNDS) tolerance_ = std::min(3 * tolerance_, LOOSEST_TOLERANCE);
+    if (!factor()) return Status::FAILED;
+    compute_reduced_costs(reduced_);
+    make_dual_feasible();
+    compute_values();
+    objective_ = objective();
+    if (!std::isfinite(objective_)) break;
+    violated_.clear();
+    for (const int v : basics_) queue(v);
+    const Verdict verdict = violated_.empty() ? Status::OPTIMAL : dual_phase(cutoff, should_stop);
+    if (verdict == Status::OPTIMAL) {
+      for (int v = 0; v < count_; ++v) {
+        if (is_far(v)) return Status::FAILED;
+      }
+    }
+    if (verdict) return *verdict;
+    perturbation_ *= PERTURBATION_DECAY;
+  }
+  return Status::FAILED;
+}
+
+// Also makes a basis of any states. False if some range lies beyond the far bounds.
+bool SparseSimplex::take_bounds() {
+  basics_.clear();
+  bool is_near = true;
+  for (int v = 0; v < count_; ++v) {
+    lower_[v] = std::max(given_lower_[v], -FAR), upper_[v] = std::min(given_upper_[v], FAR);
+    is_near = is_near && lower_[v] <= upper_[v];
+    if (states_[v] != State::BASIC) continue;
+    const bool is_padding = v < first_row_ ? v >= pattern().width : v >= first_row_ + height_;
+    if (is_padding || length(basics_) == height_) {
+      states_[v] = State::AT_LOWER;
+    } else {
+      basics_.push_back(v);
+      weights_[v] = 1, work_[v] = 0;
+    }
+  }
+  return is_near;
+}
+
+// A variable that would make the basis singular gives way to a row's own.
+bool SparseSimplex::factor() {
+  basic_columns_.clear();
+  for (const int v : basics_) {
+    if (v < first_row_) {
+      for_entries(matrix_.columns, v, [&](int i, double value) { basic_columns_.add(i, value); });
+    } else {
+      basic_columns_.add(v - first_row_, -1);
+    }
+    basic_columns_.end_line();
+    states_[v] = State::AT_LOWER;
+  }
+  while (basic_columns_.lines() < height_) basic_columns_.end_line();
+  const bool is_sparse = factors_.factor(basic_columns_);
+  if (!is_sparse) return start_afresh(), false;
+  const Ints before = std::exchange(basics_, Ints(height_));
+  for (int k = 0; k < height_; ++k) {
+    const int column = factors_.column_at(k);
+    const int v = column == NONE ? first_row_ + factors_.row_at(k) : before[column];
+    if (column == NONE) weights_[v] = 1, work_[v] = 0;
+    basics_[k] = v, place_[v] = k;
+    put(v, State::BASIC);
+  }
+  return true;
+}
+
+void SparseSimplex::put(int variable, State state) {
+  states_[variable] = state;
+  moves_[variable] = 0;
+  if (state == State::BASIC) return;
+  const bool is_low = state == State::AT_LOWER;
+  const double bound = is_low ? lower_[variable] : upper_[variable];
+  values_[variable] = state == State::FREE ? 0 : bound;
+  if (state != State::FREE && lower_[variable] < upper_[variable])
+    moves_[variable] = is_low ? 1 : -1;
+}
+
+// For a variable with no reduced cost: where it is, unless that is far.
+void SparseSimplex::rest(int variable) {
+  const bool has_lower = lower_[variable] > -FAR, has_upper = upper_[variable] < FAR;
+  if (has_upper && (states_[variable] == State::AT_UPPER || !has_lower)) {
+    put(variable, State::AT_UPPER);
+  } else {
+    put(variable, has_lower ? State::AT_LOWER : State::FREE);
+    if (!has_lower) free_.push_back(variable);
+  }
+}
+
+void SparseSimplex::make_dual_feasible() {
+  free_.clear();
+  for (int v = 0; v < count_; ++v) {
+    if (states_[v] == State::BASIC) continue;
+    if (!(std::abs(reduced_[v]) > tolerance_)) {
+      rest(v);
+      continue;
+    }
+    put(v, reduced_[v] > 0 ? State::AT_LOWER : State::AT_UPPER);
+    if (v >= first_row_ && is_far(v)) imply_side(v);
+  }
+}
+
+// Draws a row's far side in, to a little beyond what the columns' bounds let it reach.
+void SparseSimplex::imply_side(int variable) {
+  const double sign = states_[variable] == State::AT_UPPER ? 1 : -1;
+  double reach = 1;
+  for_entries(matrix_.rows, variable - first_row_, [&](int j, double value) {
+    reach += sign * value * (sign * value > 0 ? given_upper_[j] : given_lower_[j]);
+  });
+  const double side = sign * reach;
+  if (!(side > lower_[variable] && side < upper_[variable])) return;
+  (sign > 0 ? upper_ : lower_)[variable] = side;
+  put(variable, states_[variable]);
+}
+
+// The second pass is a step of iterative refinement, which is seldom needed.
+void SparseSimplex::compute_reduced_costs(Padded& reduced) {
+  reduced = cost_;
+  for (int pass = 0; pass < 2; ++pass) {
+    double residual = 0;
+    step_.clear();
+    for (int k = 0; k < height_; ++k) {
+      if (reduced[basics_[k]] != 0) step_.set(k, -reduced[basics_[k]]);
+      residual = std::max(residual, std::abs(step_[k]));
+    }
+    if (pass > 0 && residual < 1e-3 * TOLERANCE) break;
+    factors_.solve_transposed(step_);
+    step_.forwards([&](int k, double factor) {
+      const int i = factors_.row_at(k);
+      kernels_.add_lines(reduced.data(), matrix_.rows.view(), &i, &factor, 1);
+      reduced[first_row_ + i] -= factor;
+    });
+  }
+  for (const int v : basics_) reduced[v] = 0;
+}
+
+// Corrects the basic values by the rows' residuals, and then once more.
+void SparseSimplex::compute_values() {
+  for (const int v : basics_) values_[v] = 0;
+  for (int pass = 0; pass < 2; ++pass) {
+    kernels_.dot_lines(scratch_.data(), matrix_.rows.view(), values_.data(), height_);
+    step_.clear();
+    for (int i = 0; i < height_; ++i) {
+      step_.set(factors_.place_of_row(i), values_[first_row_ + i] - scratch_[i]);
+    }
+    factors_.solve(step_);
+    step_.forwards([&](int k, double change) { values_[basics_[k]] += change; });
+  }
+}
+
+void SparseSimplex::add_column(SparseVector& x, int variable, double factor) const {
+  const auto add = [&](int i, double value) { x.add(factors_.place_of_row(i), factor * value); };
+  if (variable < first_row_) {
+    for_entries(matrix_.columns, variable, add);
+  } else {
+    add(variable - first_row_, -1);
+  }
+}
+
+double SparseSimplex::objective() const {
+  const Line all = {0, first_row_, 0};
+  double sum = 0;
+  kernels_.dot_lines(&sum, {&all, cost_.data(), nullptr}, values_.data(), 1);
+  return sum;
+}
+
+bool SparseSimplex::is_far(int variable) const {
+  return states_[variable] != State::BASIC && std::abs(values_[variable]) >= FAR;
+}
+
+// Whether the basis's duals reach the cutoff with the true costs. If so, they are the answer.
+bool SparseSimplex::proves(double cutoff) {
+  compute_reduced_costs(scratch_);
+  double bound = 0;
+  for (int v = 0; v < count_; ++v) {
+    const double end = scratch_[v] > 0 ? given_lower_[v] : given_upper_[v];
+    if (std::abs(end) < INF || std::abs(scratch_[v]) > tolerance_) bound += scratch_[v] * end;
+  }
+  if (!(bound >= cutoff)) return false;
+  reduced_.swap(scratch_);
+  return true;
+}
+
+}  // namespace glmp

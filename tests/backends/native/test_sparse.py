@@ -1,0 +1,113 @@
+"""The sparse simplex for large LPs. The judge checks every answer by its proof."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import glmp
+from backends.native.test_simplex import PROVED, degenerate_series
+from benchmarks.scaling import sparse_model
+from glmp_conformance.certificates import Judge
+from glmp_conformance.programs import mixed
+from glmp_core.lp import Edit, LinearProgram, LPStatus, SparseMatrix
+from glmp_native import auto
+from glmp_native.backend import LoadedNative
+
+FEATURES = auto.AutoBackend().features
+
+
+def loaded_sparse(lp, instructions=""):
+    return LoadedNative(lp, instructions, is_sparse=True)
+
+
+def solved_in_turn(load, series):
+    """Each LP with its solution, from the last basis or from an older one."""
+    old, *others = series
+    loaded, bases = load(old), [None]
+    yield old, loaded.solve()
+    for step, lp in enumerate(others):
+        loaded.edit(Edit.between(old, lp))
+        solution = loaded.solve(start=bases[step // 2] if step % 2 else None)
+        old, bases = lp, [*bases, solution.basis]
+        yield lp, solution
+
+
+def bordered_series(seed, width=1200):
+    """Sparse rows, and three dense ones that tie the last columns, whose costs and bounds move."""
+    rng, height = np.random.default_rng(seed), width // 4
+    dense = rng.uniform(-1, 1, (height, width)) * (rng.random((height, width)) < 6 / width)
+    dense[:3], dense[:, -3:] = rng.uniform(-1, 1, (3, width)), -np.eye(height, 3)
+    matrix, is_tie = SparseMatrix.from_dense(dense), np.arange(height) < 3
+    sides = np.where(is_tie, 0.0, dense.sum(axis=1) / 2 + rng.uniform(0, 1, height))
+    for _ in range(6):
+        cost, lower, upper = np.zeros(width), np.zeros(width), np.ones(width)
+        cost[-3:], lower[-3:] = rng.normal(size=3), rng.uniform(-0.2, 0.1, 3) * width
+        upper[-3:] = lower[-3:] + rng.uniform(0, 0.1, 3) * width
+        yield LinearProgram(cost, lower, upper, matrix, np.where(is_tie, 0.0, -np.inf), sides)
+
+
+@pytest.fixture
+def all_lps_are_large(monkeypatch):
+    monkeypatch.setattr(auto, "LARGEST_BLOCK", -1)
+
+
+def test_lps_with_dense_rows_end_with_a_proof(backend):
+    seen = set()
+    for seed in range(4):
+        series = bordered_series(seed)
+        for lp, found in solved_in_turn(lambda lp: loaded_sparse(lp, backend.instructions), series):
+            Judge(lp, FEATURES).check(found, *PROVED)
+            seen.add(found.status)
+    assert seen == {LPStatus.OPTIMAL, LPStatus.INFEASIBLE}
+
+
+def test_a_stop_at_the_cutoff_comes_with_its_proof():
+    lp = next(lp for lp in bordered_series(0) if loaded_sparse(lp).solve().point is not None)
+    judge, full = Judge(lp, FEATURES), loaded_sparse(lp).solve()
+    early = loaded_sparse(lp).solve(cutoff=judge.value(full) - 1)
+    assert early.status is LPStatus.CUTOFF and early.iterations < full.iterations
+    assert judge.bound(early) >= judge.value(full) - 1 - 1e-9
+
+
+def test_it_fails_only_on_lps_with_missing_bounds():
+    counts = Counter()
+    for seed in range(100):
+        for lp, found in solved_in_turn(loaded_sparse, degenerate_series(seed)):
+            is_boxed = np.isfinite(lp.upper - lp.lower).all()
+            Judge(lp, FEATURES).check(found, *PROVED, *[LPStatus.FAILED] * (not is_boxed))
+            counts[found.status, is_boxed] += 1
+    assert all(counts[status, False] > 0 for status in (*PROVED[:2], LPStatus.FAILED))
+
+
+def test_glop_answers_where_it_fails(all_lps_are_large):
+    seen = set()
+    for seed in range(30):
+        for lp, found in solved_in_turn(auto.AutoBackend().load, degenerate_series(seed)):
+            Judge(lp, FEATURES).check(found, *PROVED)
+            seen.add(found.status)
+    assert seen == set(PROVED)
+
+
+def test_any_start_is_only_a_hint():
+    lp, optimum = mixed()
+    size, rng = len(loaded_sparse(lp).solve().basis), np.random.default_rng(0)
+    for start in ["basis", b"", b"\x03" * size, *(rng.bytes(size) for _ in range(200))]:
+        assert lp.cost @ loaded_sparse(lp).solve(start=start).point == approx(optimum)
+
+
+def test_an_optimum_beyond_the_far_bounds_is_not_missed(all_lps_are_large):
+    lp = next(bordered_series(0, 40))
+    lp = replace(lp, cost=-np.ones(40), upper=np.full(40, 1e9), row_upper=np.full(10, np.inf))
+    lp = replace(lp, row_lower=-lp.row_upper)
+    assert loaded_sparse(lp).solve().status is LPStatus.FAILED
+    assert (auto.AutoBackend().load(lp).solve().point == 1e9).all()
+
+
+def test_a_large_model_has_the_optimum_that_glop_finds(all_lps_are_large):
+    model, _ = sparse_model(2, 1500, seed=1)
+    ours, glops = (glmp.solve(model, backend=name) for name in ("auto", "glop"))
+    assert (ours.status, ours.objective) == ("optimal", approx(glops.objective, rel=1e-6))
+    assert ours.bound <= glops.objective
