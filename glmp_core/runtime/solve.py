@@ -49,7 +49,7 @@ def solve(
     checkpoint: FilePath | None = None,
     solutions: int | None = None,
     certificate: FilePath | None = None,
-    log: bool = False,
+    log: bool | Callable[[str], object] = False,
 ) -> Result:
     """Find a global optimum and prove it. Leaves the model as it is.
 
@@ -67,7 +67,8 @@ def solve(
 
     `solutions` asks for that many of the best assignments of the integers or, in a model without
     integers, for distinct global optima. `certificate` names a file for a proof that `verify`
-    checks. `log=True` prints the progress and the result on standard error.
+    checks. `log=True` prints the progress and the result on standard error, and a function as
+    `log` gets each line instead.
     """
     if not isinstance(model, Model):
         raise ModelError(f"`solve` takes a Model, not {type(model).__name__}; `read` loads a file")
@@ -76,8 +77,8 @@ def solve(
     is_count = isinstance(solutions, Integral) and not isinstance(solutions, bool)
     if solutions is not None and not (is_count and solutions >= 1):
         raise OptionError(f"solutions must be a whole number, at least 1, not {solutions!r}")
-    if not isinstance(log, bool | np.bool_ | int):
-        raise OptionError(f"log must be True or False, not {log!r}")
+    if not (isinstance(log, bool | np.bool_ | int) or callable(log)):
+        raise OptionError(f"log must be True, False or a function, not {log!r}")
     options = Options.resolve(
         preset,
         backend=backend,
@@ -94,7 +95,7 @@ def solve(
     path = None if checkpoint is None else path_text(checkpoint)
     values = None if start is None else start_values(model, start)
     proof = None if certificate is None else _certificate_path(certificate, path)
-    logger = Log(model, on_progress) if log else None
+    logger = Log(model, on_progress, log if callable(log) else None) if log else None
     watch = logger or on_progress
     with np.errstate(all="ignore"):  # infinite bounds are ordinary data here
         first = result = Run(model, options, watch, plan, path).finish(values)
