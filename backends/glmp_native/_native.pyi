@@ -60,6 +60,10 @@ class Loop:
     def bound(self) -> float:
         """The least bound of the open nodes."""
 
+    @property
+    def is_root_hard(self) -> bool:
+        """Whether the loop's last try of OBBT at the root failed."""
+
     def __len__(self) -> int: ...
     def __getitem__(self, index: int, /) -> tuple[Any, ...]: ...
     def add(self, node: PlainNode, /) -> None: ...

@@ -1,10 +1,11 @@
 """The default backend: the compiled simplex that suits an LP's size, with GLOP behind it."""
 
 import math
+import time
 from functools import cached_property
 from typing import cast
 
-from glmp_core.lp import Feature, LinearProgram, LoadedLP, LPSolution, WarmBackend
+from glmp_core.lp import Feature, LinearProgram, LoadedLP, LPSolution, LPStatus, WarmBackend
 from glmp_core.plugins import load_plugin
 from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.search.frontier import Frontier
@@ -25,8 +26,12 @@ class AutoBackend:
         return frozenset({Feature.WARM_START, Feature.DUAL_RAY, Feature.NODE_LOOP})
 
     def solve(self, lp: LinearProgram, *, time_limit: float = math.inf) -> LPSolution:
-        """The search asks for this when a loaded LP has failed, so GLOP is the second opinion."""
-        return self._glop.solve(lp, time_limit=time_limit)
+        """The search asks for this when a loaded LP has failed, so GLOP's opinion comes first."""
+        start = time.perf_counter()
+        found = self._glop.solve(lp, time_limit=time_limit)
+        if found.status is LPStatus.FAILED and suits_native(lp.matrix.shape):
+            return NativeBackend().solve(lp, time_limit=time_limit - (time.perf_counter() - start))
+        return found
 
     def load(self, lp: LinearProgram) -> LoadedLP:
         if why_missing():

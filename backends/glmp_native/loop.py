@@ -82,6 +82,10 @@ class CompiledFrontier(Frontier):
         return min([self._loop.bound, *(node.bound for node in self.set_aside)])
 
     @property
+    def narrows_root(self) -> bool:
+        return not self._loop.is_root_hard
+
+    @property
     def gap(self) -> float:
         """The gap that proves the incumbent, or else a point near the global bound."""
         pruner = self.pruner

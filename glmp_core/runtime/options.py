@@ -18,7 +18,7 @@ from glmp_core.tolerances import Tolerances
 LEAST_GAP = 1e-12
 
 DEFAULTS: dict[str, Any] = {
-    "backend": "glop",
+    "backend": "auto",
     "relaxation": "auto",
     "branching": "auto",
     "node_selection": "auto",

@@ -54,7 +54,7 @@ def solve(
     """Find a global optimum and prove it. Leaves the model as it is.
 
     Each of the four plugins is a name or an object. An option left at None takes the preset's
-    value, or else the default: "glop", "auto" for the other plugins, 1e-6 for `gap_rel`,
+    value, or else the default: "auto" for every plugin, 1e-6 for `gap_rel`,
     `gap_abs` and `feasibility_tol`, and no limits. The result is optimal once
     |objective - bound| <= max(gap_abs, gap_rel * |objective|).
 

@@ -43,6 +43,11 @@ class Frontier:
     def bound(self) -> float:
         return min((node.bound for node in self), default=math.inf)
 
+    @property
+    def narrows_root(self) -> bool:
+        """Whether it runs OBBT at the root by itself."""
+        return False
+
     def add(self, nodes: Iterable[Node]) -> None:
         for node in nodes:
             self._serial += 1

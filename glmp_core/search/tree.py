@@ -70,14 +70,16 @@ class Tree:
     def run(self, stop_reason: Callable[[], Status | None]) -> Status | None:
         """Work until no node is left, or else return what `stop_reason` gave before some node."""
         self._take_node_loop()
-        frontier, pruner = self.frontier, self.pruner
+        frontier, pruner, first = self.frontier, self.pruner, self.nodes
         while (node := frontier.next(pruner.cutoff)) is not None:
             is_new = node.solution is None and node.bound < pruner.cutoff
             if is_new and (stop := stop_reason()):
                 return stop
             if is_new and self.is_hopeless():
                 return Status.UNRESOLVED
-            if not frontier.advance(max(self.node_limit - self.nodes, 1) if is_new else 0):
+            # A caller that wants a pause gets it after one node.
+            most = max(self.node_limit - self.nodes, 1) if self.nodes > first else 1
+            if not frontier.advance(most if is_new else 0):
                 frontier.replace(self._successors(node))
         return Status.UNRESOLVED if self.stuck_nodes() else None
 
@@ -104,7 +106,7 @@ class Tree:
 
     def _bound(self, node: Node) -> list[Node]:
         self.lps.clock.check()
-        if not self.rules.is_plain:
+        if not (self.rules.is_plain or self.frontier.narrows_root):
             self.root.narrow_if_due(self.nodes)
         self.nodes += 1
         clipped = self.root.clip(node)

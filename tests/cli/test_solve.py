@@ -41,7 +41,7 @@ def test_progress_is_plain_lines_on_standard_error(glmp):
     done = glmp("solve shop.glmp")
     model, method, _, header, *rows = done.err.splitlines()
     assert model.startswith("shop.glmp: maximize over 2 variables (1 integer)")
-    assert method.startswith("method: ") and method.endswith(" on glop")
+    assert method.startswith("method: ") and method.endswith(" on auto")
     assert header.split() == ["time", "nodes", "open", "best", "bound", "gap"]
     assert any(row.startswith("*") for row in rows)
     assert not {"\x1b", "\r"} & set(done.out + done.err)

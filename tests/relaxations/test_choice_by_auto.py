@@ -12,7 +12,7 @@ def chosen_for(objective, size, on_simplex=False):
     if on_simplex:
         model.add_constraint(x.sum() == 1)
     model.minimize(objective(x, lambda rows, columns=size: rng.normal(size=(rows, columns))))
-    return solve(model, node_limit=1).method
+    return solve(model, node_limit=1).method.removesuffix(" (native)")
 
 
 def products(count):

@@ -31,13 +31,17 @@ def test_a_limit_of_zero_claims_nothing(limit, maximizing):
     assert result.bound == (math.inf if maximizing else -math.inf) and result.gap == math.inf
 
 
-@pytest.mark.parametrize("readings", [2, 3, 5, 8, 13, 21, 34, 55, 89])
-def test_the_bound_is_valid_wherever_time_runs_out(monkeypatch, readings):
+@pytest.mark.parametrize(
+    ("backend", "readings"),
+    [("glop", count) for count in (2, 3, 5, 8, 13, 21, 34, 55, 89)]
+    + [("auto", count) for count in (2, 3, 5, 8, 13, 17, 21)],  # which reads it less often
+)
+def test_the_bound_is_valid_wherever_time_runs_out(monkeypatch, backend, readings):
     """The clock advances by a second each time that it is read."""
     model, optimum = rugged_model()
     ticks = iter(range(10**9))
     monkeypatch.setattr(time, "perf_counter", lambda: float(next(ticks)))
-    result = solve(model, time_limit=readings)
+    result = solve(model, backend=backend, time_limit=readings)
     assert result.status == "time_limit"
     assert_sound(model, result, optimum)
 

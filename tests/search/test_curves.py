@@ -80,7 +80,7 @@ def test_one_linear_ratio_needs_no_tree(spelling):
     else:
         m.minimize(t := m.add_variable(-100, 100))
         m.add_constraint(t * d >= u)
-    result = m.solve(backend="glop")
+    result = m.solve()
     assert_proved(result, -7 / 6)
     assert result.nodes == 1
 

@@ -42,6 +42,7 @@ class Loop {
   }
   double floor() const { return at_rest().pruner.floor; }
   double bound() const { return at_rest().frontier.bound(); }
+  bool is_root_hard() const { return at_rest().root().is_hard(); }
   int size() const { return at_rest().frontier.size(); }
 
   nb::tuple node(int k) const {
@@ -149,6 +150,7 @@ void bind_loop(nb::module_& module) {
       .def_prop_ro("counts", &Loop::counts)
       .def_prop_ro("floor", &Loop::floor)
       .def_prop_ro("bound", &Loop::bound)
+      .def_prop_ro("is_root_hard", &Loop::is_root_hard)
       .def("__len__", &Loop::size)
       .def("__getitem__", &Loop::node)
       .def("add", &Loop::add)

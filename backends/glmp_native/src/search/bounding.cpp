@@ -45,8 +45,19 @@ Fate Bounder::bound(Node& node) {
     for (int k = 0; k < length(node.box); ++k)
       node.values[k] = outcome.point[directions().columns[k]];
     const bool is_last = round == MOST_ROUNDS || !is_worth_refining(node, refinable, stalls, round);
-    if (is_last || round % 4 == 0) incumbents_.visit(outcome.point);
+    if (!is_last && round % 4 != 0) continue;
+    const double cutoff = pruner_.cutoff;
+    incumbents_.visit(outcome.point);
     if (pruner_.closes(node.bound)) return Fate::PRUNED;
+    // A better point may narrow the box. On one ratio, this is Dinkelbach's method.
+    if (pruner_.cutoff < cutoff && round < MOST_ROUNDS && relaxation_.propagates()) {
+      kept_ = node.box;
+      if (!relaxation_.tighten(kept_, pruner_.cutoff)) return pruner_.gives_up(), Fate::PRUNED;
+      if (keeps_narrower_factor(node.box)) {
+        if (!pruner_.narrows(node.box, kept_, directions().integer)) return Fate::PRUNED;
+        continue;
+      }
+    }
     if (is_last) break;
   }
   node.basis = solver_.basis();
@@ -85,6 +96,14 @@ bool Bounder::propagate(Box& box) {
   propagations_.report(has_paid);
   if (is_empty) return pruner_.gives_up();
   return pruner_.narrows(box, kept_, directions().integer);
+}
+
+bool Bounder::keeps_narrower_factor(const Box& box) const {
+  for (int k = 0; k < length(box); ++k) {
+    if (directions().nonconvex[k] != 0 && kept_[k].width() < (1 - 1e-6) * box[k].width())
+      return true;
+  }
+  return false;
 }
 
 // An error in a bound that neither keeps a node open nor misleads the search.

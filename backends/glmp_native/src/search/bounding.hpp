@@ -27,6 +27,7 @@ class Bounder {
  private:
   bool trim(Box& box);
   bool propagate(Box& box);
+  [[nodiscard]] bool keeps_narrower_factor(const Box& box) const;
   [[nodiscard]] double accuracy(double bound) const;
   void keep_proof(Node& node, const Outcome& outcome);
   [[nodiscard]] bool is_worth_refining(const Node& node, double refinable, int stalls,

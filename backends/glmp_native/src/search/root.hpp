@@ -9,6 +9,7 @@ class Root {
  public:
   Root(const Directions& directions, Incumbents& incumbents, Pruner& pruner);
 
+  [[nodiscard]] bool is_hard() const { return fate_ == Fate::HARD; }
   // Takes over what Python's root has learnt.
   void narrow_to(const Box& box);
   // Cuts a node down to the root's box. False if it is pruned.

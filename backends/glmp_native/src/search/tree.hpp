@@ -20,6 +20,7 @@ class Tree {
   [[nodiscard]] int direction_count() const { return bounder_->directions().count(); }
   Envelopes& relaxation() { return bounder_->relaxation(); }
   Root& root() { return root_; }
+  [[nodiscard]] const Root& root() const { return root_; }
 
   Pruner pruner;
   LPContext lps;
