@@ -15,6 +15,7 @@ from glmp_core.relaxations.monomials import Monomials
 PENALTY_SHARE = 0.3
 LEARNING_RATE = 0.2
 LEAST_DUAL = 1e-9
+UNBOUNDED_MISS = 1e20  # so large a miss stands for an estimator that an open range switches off
 
 
 class Violations:
@@ -56,7 +57,8 @@ class Violations:
         prices = self._mean_duals
         if outside[prices == 0].any():  # no dual yet: go by the sizes of the objective and the row
             magnitudes = problem.magnitudes(x)
-            prices = np.where(prices > 0, prices, (magnitudes[0] or 1.0) / (magnitudes + sizes + 1))
+            scales = magnitudes + np.where(sizes < UNBOUNDED_MISS, sizes, 0.0) + 1
+            prices = np.where(prices > 0, prices, (magnitudes[0] or 1.0) / scales)
         rates = PENALTY_SHARE * prices * np.minimum(np.abs(outside) / sizes, 1.0)
         penalties = np.where(parts > 0, rates[rows] * parts, 0.0)
         return sum_by(self._of_term, penalties, len(misses))

@@ -55,3 +55,11 @@ def test_misuse_is_named():
         add_sos(model, 3, [x, switch])
     with pytest.raises(ModelError, match="twice"):
         add_sos(model, 1, [x, x])
+
+
+def test_an_infeasible_set_of_unbounded_variables_is_proved_so():
+    m = Model()
+    x = m.add_variables(3, lb=[1, 0, 1])
+    add_sos(m, 2, x)
+    m.minimize(x[0])
+    assert m.solve(node_limit=50).status == "infeasible"
