@@ -10,7 +10,7 @@ import numpy as np
 
 from glmp_core.arrays import Floats, SparseMatrix
 from glmp_core.heuristics.derivatives import Derivatives
-from glmp_core.heuristics.growth import LEVEL, Growth, Unknown, along, is_constant, lead_of
+from glmp_core.heuristics.growth import LEVEL, Unknown, along, is_constant, lead_of
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPSolver
 from glmp_core.modeling.feasibility import ROUNDING
@@ -129,7 +129,7 @@ def is_descending(model: Model, point: Floats, blur: Floats, ray: Floats) -> boo
 
 
 def _stays(model: Model, point: Floats, ray: Floats) -> bool:
-    return all(_holds_far_out(row, along(row.terms, point, ray)) for row in model.constraints)
+    return all(_holds_far_out(row, point, ray) for row in model.constraints)
 
 
 def _diverges(model: Model, point: Floats, blur: Floats, ray: Floats) -> bool:
@@ -151,10 +151,16 @@ def _diverges(model: Model, point: Floats, blur: Floats, ray: Floats) -> bool:
     )
 
 
-def _holds_far_out(row: Constraint, growth: Growth) -> bool:
-    if is_constant(growth):
-        return True  # as it does at the point
+def _holds_far_out(row: Constraint, point: Floats, ray: Floats) -> bool:
+    growth = along(row.terms, point, ray)
     lead = lead_of(growth)
+    if is_constant(growth):
+        if row.terms.is_polynomial:
+            return True  # as it does at the point
+        # Past the kink of an abs, max or min, the constant is not the value at the point.
+        value, magnitude = row.terms.value_and_magnitude(point.tolist())
+        noise = ROUNDING * magnitude
+        return min(row.lower, value) - noise <= lead.limit <= max(row.upper, value) + noise
     if math.isinf(lead.limit):
         return lead.limit in (row.lower, row.upper)
     if lead.order < LEVEL:  # it tends to zero from one side

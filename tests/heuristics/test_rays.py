@@ -79,6 +79,10 @@ def test_curves_that_level_off_turn_or_end_make_none(objective):
         (lambda x, y: log(x) <= 600, False),
         (lambda x, y: sqrt(x) >= y, True),
         (lambda x, y: sqrt(y) == 1, True),
+        (lambda x, y: minimum(x, 5) <= 4, False),
+        (lambda x, y: minimum(x, 5) <= 5, True),
+        (lambda x, y: abs(x - 3) - x >= 0, False),
+        (lambda x, y: maximum(x, 0) - maximum(x - 3, 0) <= 2, False),
     ],
 )
 def test_a_row_with_curves_must_hold_far_out(row, holds):
@@ -87,3 +91,11 @@ def test_a_row_with_curves_must_hold_far_out(row, holds):
 
 def test_the_last_digits_of_a_point_make_no_slope():
     assert not rises_along_x(lambda x, y: sqrt(x) * y, y_at=1e-10)
+
+
+def test_a_row_that_levels_off_beyond_its_side_bounds_the_objective():
+    model, x = model_with(x=FREE)
+    model.add_constraint(abs(x) - x >= 1)
+    model.maximize(x)
+    result = solve(model, node_limit=200)
+    assert result.status != "unbounded" and result.objective == pytest.approx(-0.5)
