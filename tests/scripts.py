@@ -6,6 +6,21 @@ import sys
 from pathlib import Path
 
 
+def with_glmp_on_the_path():
+    return os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def in_a_shell(commands, folder):
+    return subprocess.run(
+        ["sh", "-c", commands],
+        cwd=folder,
+        env=with_glmp_on_the_path(),
+        capture_output=True,
+        encoding="utf-8",
+        timeout=300,
+    )
+
+
 def run_as_a_user(program, tmp_path):
     """From a file that worker processes can import, in an empty folder, with `glmp` on the path."""
     script, folder = tmp_path / "page.py", tmp_path / "empty"
@@ -15,7 +30,7 @@ def run_as_a_user(program, tmp_path):
     done = subprocess.run(
         [sys.executable, "-X", "utf8", script],
         cwd=folder,
-        env=os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"},
+        env=with_glmp_on_the_path(),
         capture_output=True,
         timeout=300,
     )

@@ -212,9 +212,17 @@ Explanation.to_dict()
 Verification: status bound objective gap violation steps leaves
 Verification.to_dict()
 CertificateError < FileError
+Variable: lb ub integer
+""",
+    "glmp_conformance": """
+Level = certificate curves
+""",
+    "glmp_ortools": """
+Products.divide(numerator, denominator, *, name='')
+Products.power(base, exponent, *, name='')
 """,
 }
-ADDED_PLUGINS = {}
+ADDED_PLUGINS = {"glmp.backends": "auto native"}
 ADDED_FLAGS = {
     "solve": "--solutions --duals --certificate",
     "explain": "MODEL --time-limit --backend --feasibility-tol --json --quiet -q",
@@ -225,6 +233,11 @@ ADDED_JSON_KEYS = {
     "solve model.glmp --solutions 2": {"": "solutions", "solutions": "objective is_proved values"},
     "check model.glmp point.sol": {"": "warnings"},
     "solve conflict.glmp --duals": {"": "constraints"},
+    "solve row.glmp --duals": {"constraints": "name slack dual"},
+    "verify model.glmp model.proof": {
+        "": "verified status bound objective gap violation steps leaves exact",
+    },
+    "verify conflict.glmp model.proof": {"": "verified step reason"},
     "explain conflict.glmp": {
         "": "status is_minimal constraints bounds integers lines seconds message warnings",
         "bounds": "variable side value",
@@ -374,6 +387,9 @@ def test_json_keys(command, objects, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("model.glmp").write_text("minimize x*y\nsubject to\n 1 <= x, y <= 2\n")
     Path("conflict.glmp").write_text("minimize x\nsubject to\n x*y >= 5\n 1 <= x, y <= 2\n")
+    Path("row.glmp").write_text("minimize x\nfloor: x >= 1\n")
+    if command.startswith("verify"):
+        CliRunner().invoke(app, ["solve", "model.glmp", "--certificate", "model.proof"])
     Path("point.sol").write_text("x 3\n")
     printed = CliRunner().invoke(app, [*command.split(), "--json"]).stdout
     for path, keys in objects.items():

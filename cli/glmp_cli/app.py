@@ -60,7 +60,7 @@ def glmp(
         typer.Option("--version", callback=_on_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Find and prove global optima of sums of products of affine functions.
+    """Find and prove global optima of models with products, ratios and powers.
 
     \b
     Example:

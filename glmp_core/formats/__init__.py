@@ -55,7 +55,7 @@ def read_solution(path: FilePath) -> dict[str, float]:
 
 def write_solution(result: Result, path: FilePath) -> None:
     """Write a result's point as .sol text, or the whole result as .json. All or nothing."""
-    from glmp_core.formats.solutions import as_json, as_text
+    from glmp_core.formats.solutions import as_text, json_text
 
     if not isinstance(result, Result):
         kind = type(result).__name__
@@ -63,7 +63,8 @@ def write_solution(result: Result, path: FilePath) -> None:
     name = path_text(path)
     if extension(name) not in ("sol", "json"):
         raise FileError("a solution file's name must end in .sol or .json", name)
-    write_text(name, as_json(result) if extension(name) == "json" else as_text(result, name))
+    is_json = extension(name) == "json"
+    write_text(name, json_text(result.to_dict()) if is_json else as_text(result, name))
 
 
 def _read_lines(format: str, lines_without: Callable[[Comments], Lines]) -> Model:

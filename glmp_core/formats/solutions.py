@@ -33,8 +33,8 @@ _TITLES = re.compile(
 )
 
 
-def as_json(result: Result) -> str:
-    return json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n"
+def json_text(data: object) -> str:
+    return json.dumps(data, indent=2, allow_nan=False) + "\n"
 
 
 def as_text(result: Result, path: str) -> str:

@@ -16,15 +16,15 @@ from glmp_core.modeling.feasibility import violations
 from glmp_core.modeling.model import Model
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.presolve.problem import Problem
-from glmp_core.result import Result
+from glmp_core.result import Result, Solution
 
-Start = Result | Mapping[Any, float]
+Start = Result | Solution | Mapping[Any, float]
 
 
 def start_values(model: Model, start: Start) -> list[float]:
     """A value for each variable, NaN where the start has none."""
     index_of = {name: index for index, name in enumerate(model.names)}
-    if isinstance(start, Result):  # of an earlier version of the model, perhaps
+    if isinstance(start, Result | Solution):  # of an earlier version of the model, perhaps
         start = {name: value for name, value in start.values.items() if name in index_of}
     if not isinstance(start, Mapping):
         kind = type(start).__name__

@@ -62,6 +62,7 @@ def test_each_solution_is_read_like_a_result():
         assert solution.value(model.objective) == solution.objective
         assert solution.value(take).tolist() == list(solution.values.values())
     assert len(model.constraints) == 1
+    assert model.solve(start=solution, node_limit=0).objective >= solution.objective
 
 
 def test_plain_solve_has_its_best_point_alone():

@@ -109,6 +109,8 @@ def _deliver(result: "Result", output: str | None, as_json: bool, duals: bool) -
     """Save first, since printing can block. What cannot be saved is printed in full."""
     from glmp_cli.duals import print_rows, row_values
     from glmp_cli.summary import print_result, warn_of_solve
+    from glmp_core.formats.files import extension, write_text
+    from glmp_core.formats.solutions import json_text
 
     is_unsaved = output is not None
     try:
@@ -120,12 +122,16 @@ def _deliver(result: "Result", output: str | None, as_json: bool, duals: bool) -
         warn_of_solve(result)
         rows, doubts = row_values(result) if duals else ([], [])
         warn(doubts)
+        data = result.to_dict() | {"warnings": [*result.warnings, *doubts]}
+        data |= {"constraints": [row._asdict() for row in rows]} if duals else {}
         if as_json:
-            data = result.to_dict() | {"warnings": [*result.warnings, *doubts]}
-            out.json(data | {"constraints": [row._asdict() for row in rows]} if duals else data)
+            out.json(data)
         else:
             print_result(result, every_value=is_unsaved)
             print_rows(rows)
+    if duals and output is not None and extension(output) == "json":
+        with interrupts.shielded():  # the point did not wait for the duals, which may take long
+            write_text(output, json_text(data))
 
 
 def _save(result: "Result", output: str) -> None:
