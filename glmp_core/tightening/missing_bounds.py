@@ -11,7 +11,7 @@ from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.fbbt import FBBT
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.presolve.problem import OUTWARDS, Problem, linear_ranges
-from glmp_core.presolve.ranges import Interval
+from glmp_core.presolve.ranges import Interval, ranges
 from glmp_core.relaxations.base import Box
 from glmp_core.tightening import leading_terms
 from glmp_core.tightening.boxes import WIDE, rounded
@@ -94,6 +94,7 @@ def _by_leading_terms(
     box = leading_terms.tightened(rows, box_in_model(presolved, problem), lps.solver())
     ends = np.full((len(presolved.way_back.shift), 2), np.nan)
     ends[: len(box)] = [(span.lower, span.upper) for span in box]
+    ends[[index for index, _ in presolved.eliminated]] = np.nan
     lower, upper = ends[kept].T / matrix.values[matrix.starts[kept]]  # powers of two
     return _within(problem, pruner, lower, upper)
 
@@ -102,12 +103,16 @@ def box_in_model(presolved: Presolved, problem: Problem) -> list[Interval]:
     """The ranges of the model's variables over a problem's box."""
     _, matrix, shift = presolved.way_back
     lower, upper = linear_ranges(matrix, problem.lower, problem.upper)
-    return [
-        (Interval(low, high) + Interval.around(by)).within(Interval.around(v.lb, v.ub))
-        for v, low, high, by in zip(
-            presolved.model.variables, lower.tolist(), upper.tolist(), shift.tolist(), strict=False
+    stated = [Interval.around(v.lb, v.ub) for v in presolved.model.variables]
+    box = [
+        (Interval(low, high) + Interval.around(by)).within(span)
+        for span, low, high, by in zip(
+            stated, lower.tolist(), upper.tolist(), shift.tolist(), strict=False
         )
     ]
+    for index, terms in presolved.eliminated:  # the problem holds a zero in their place
+        box[index] = ranges(terms, box)[id(terms)].within(stated[index])
+    return box
 
 
 def _roomy(value: float) -> float:

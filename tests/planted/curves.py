@@ -89,17 +89,19 @@ def curves(rng):
     return typed
 
 
-def open_curves(rng):
-    """The same with bounds missing and a variable fixed, so the domains may cut the box."""
-    typed = curves(rng)
-    for k, column in enumerate(typed.columns):
+def opened(draw, rng):
+    """A model with bounds missing or a variable fixed, so that the domains may cut the box."""
+    typed = draw(rng)
+    free = [column for column in typed.columns if column.name not in typed.links]
+    for k, column in enumerate(free):
         here, endless = typed.planted[column.name], math.inf
         ranges = [(column.lower, endless), (-endless, column.upper), (-endless, endless)]
         lower, upper = rng.choices([*ranges, column[1:3], (here, here)], [3, 1, 2, 2, 1])[0]
         typed.columns[k] = column._replace(lower=lower, upper=upper)
     if rng.random() < 0.5:  # which makes most of them bounded
-        squares = " + ".join(f"{column.name}**2" for column in typed.columns)
-        typed.objective += f" {'-' if typed.maximizing else '+'} 0.3 * ({squares})"
+        power = 6 if typed.links else 2
+        walls = " + ".join(f"{column.name}**{power}" for column in free)
+        typed.objective += f" {'-' if typed.maximizing else '+'} 0.3 * ({walls})"
     typed.has_poles, typed.node_limit = True, 60
     return typed
 

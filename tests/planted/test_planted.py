@@ -32,6 +32,7 @@ CURVE_CASES = int(os.environ.get("GLMP_CURVE_CASES", "40"))
         ("whole-curves", 40, 1.0),
         ("products", 30, 0.9),
         ("chains", 30, 0.9),
+        ("open-chains", 10, 1.0),
     ],
 )
 def test_no_claim_is_false(kind, count, share_proved):

@@ -1,6 +1,7 @@
 """One seeded model, solved and judged."""
 
 import random
+from functools import partial
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -19,10 +20,11 @@ KINDS = {
     "quadratics": polynomials.quadratics,
     "mixed": polynomials.mixed,
     "curves": curves.curves,
-    "open-curves": curves.open_curves,
+    "open-curves": partial(curves.opened, curves.curves),
     "whole-curves": curves.whole_curves,
     "products": products.products,
     "chains": products.chains,
+    "open-chains": partial(curves.opened, products.chains),
 }
 PROOFS = ("optimal", "infeasible", "unbounded")
 

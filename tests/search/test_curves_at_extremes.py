@@ -17,6 +17,10 @@ CASES = {
         "1 <= a, b <= 4; 0 <= inner <= 9; 0 <= outer <= 2",
         2.0,
     ),
+    "a link of open variables": (
+        "minimize a^6 + w^4 - w^3 - 128*z; y = a * b^1.5; z = y * a^2; a >= 1; 0.5 <= b <= 1",
+        -4096 - 27 / 256,
+    ),
     "a negative factor with one huge slope": (
         "minimize -(1e12*k + y) * (1e12*k + u); r: y + v >= -1; s: u + v >= -1;"
         "t: 1e12*k + y <= 1; q: 1e12*k + u <= 1; 0 <= k <= 1; 0 <= v <= 4; -9 <= y, u <= 9",
@@ -39,7 +43,7 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_the_bound_holds_and_the_point_is_near_it(case, backend):
     text, optimum = CASES[case]
-    result = parse(text.replace(";", "\n")).solve(backend=backend, node_limit=1000)
+    result = parse(text.replace(";", "\n")).solve(backend=backend, node_limit=3000)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(optimum, rel=3e-6, abs=3e-6)
     assert result.bound <= optimum
