@@ -41,6 +41,8 @@ def compiled_frontier(tree: Tree, instructions: str) -> Frontier | None:
     is_known = type(rule) in RULES and type(selection) in SELECTIONS
     if is_plain or not is_known or type(tree.relaxation) is not Envelopes:
         return None
+    if tree.relaxation.lp.cones:
+        return None
     if any(type(curve) not in CURVES for curve in tree.relaxation.problem.curves.curves.kinds):
         return None
     return CompiledFrontier(tree, tree.relaxation, instructions)

@@ -90,7 +90,7 @@ class PlainNode(NamedTuple):
 def _flat(focus: object) -> tuple[Floats, Floats, Floats]:
     if not isinstance(focus, TangentPoints):
         return EMPTY, EMPTY, EMPTY
-    centres, reaches, anchors, curves = focus
+    centres, reaches, anchors, curves, _ = focus
     if curves:
         centres, reaches = np.append(centres, curves.centres), np.append(reaches, curves.reaches)
     return centres, reaches, np.concatenate(anchors) if anchors else EMPTY

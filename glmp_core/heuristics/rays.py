@@ -13,7 +13,7 @@ from glmp_core.heuristics.derivatives import Derivatives
 from glmp_core.heuristics.growth import LEVEL, Unknown, along, is_constant, lead_of
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPSolver
-from glmp_core.modeling.feasibility import ROUNDING
+from glmp_core.modeling.curves import Abs, Extremum
 from glmp_core.modeling.model import Constraint, Model
 from glmp_core.presolve.pipeline import Presolved
 
@@ -73,7 +73,9 @@ def _levels_off(model: Model, start: Floats, point: Floats, ray: Floats) -> bool
     try:
         growth = along(objective, start, ray)
     except Unknown:
-        return ahead[-1] <= ahead[1] < -ROUNDING * abs(value)
+        # Without a kink, a function that has moved is level nowhere.
+        functions = (call.function for part in objective.walk() for call in part.calls)
+        return not any(isinstance(function, Abs | Extremum) for function in functions)
     limit = lead_of(growth).limit
     return not is_constant(growth) and -math.inf < sign * limit <= sign * value
 

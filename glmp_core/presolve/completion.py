@@ -6,7 +6,7 @@ An LP's point misses the rows that define them. Completed, it is often feasible 
 import numpy as np
 
 from glmp_core.arrays import Floats, sum_by
-from glmp_core.presolve.problem import Problem
+from glmp_core.presolve.problem import Problem, Products
 
 DEEPEST = 12  # each sweep settles one more level of nesting
 
@@ -20,9 +20,11 @@ class Completion:
         entries = linear.only(linear.columns == own[linear.rows])
         self._pivots = sum_by(entries.rows, entries.values, problem.row_count)
         # A ratio's row, t d = u, has d for its pivot.
-        self._ratios = terms = products.only(
-            (products.left == own[products.row]) | (products.right == own[products.row])
+        # A square counts twice, which makes the sweeps Heron's method for a root.
+        sides = (
+            products.only(side == own[products.row]) for side in (products.left, products.right)
         )
+        self._ratios = terms = Products.joined(*sides)
         self._partners = terms.left + terms.right - own[terms.row]
         lower, upper = problem.row_lower[rows], problem.row_upper[rows]
         self._sides = np.where(np.isinf(lower), upper, lower)

@@ -53,10 +53,10 @@ class Presolved:
     first_points: Sequence[Floats] = ()  # of the model, which meet its linear rows
 
     def to_model(self, x: Floats) -> Floats:
-        point = self.direction_in_model(x) + self.way_back.shift[: len(self.model.variables)]
+        point = self.way_back.matrix.times(x) + self.way_back.shift
         for index, terms in self.eliminated:
             point[index] = terms.value(point.tolist())
-        return point
+        return point[: len(self.model.variables)]
 
     def direction_in_model(self, direction: Floats) -> Floats:
         return self.way_back.matrix.times(direction)[: len(self.model.variables)]

@@ -92,6 +92,9 @@ def with_factors_recovered(problem: Problem, stated: int) -> tuple[Problem, Subs
     is_candidate = problem.is_factor[:size] & ~problem.integer & (np.arange(size) < stated)
     is_candidate &= np.bincount(linear.columns[linear.rows > 0], minlength=size) == 1
     is_candidate[problem.curves.argument] = False
+    # A cone is known by its shape, which a shifted square would lose.
+    members = problem.products.left[np.isin(problem.products.row, problem.definitions.row)]
+    is_candidate[members[members < size]] = False
     is_candidate &= (problem.lower == -np.inf) & (problem.upper == np.inf)
     entries = np.flatnonzero(is_definition[linear.rows] & is_candidate[linear.columns])
     rows, first = np.unique(linear.rows[entries], return_index=True)

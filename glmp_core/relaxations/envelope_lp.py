@@ -8,6 +8,7 @@ from glmp_core.arrays import Bools, Floats, Ints, sum_by
 from glmp_core.lp.program import LinearProgram
 from glmp_core.presolve import intervals
 from glmp_core.presolve.problem import Problem
+from glmp_core.relaxations.cones import Cones
 from glmp_core.relaxations.curve_estimators import CurveEstimators
 from glmp_core.relaxations.monomials import Monomials
 from glmp_core.relaxations.planes import PlacedPlanes, Planes
@@ -16,7 +17,7 @@ from glmp_core.relaxations.template import Layout, Template
 
 
 class EnvelopeLP:
-    """Columns: the variables, the products that are not inline, the squares' pieces, curves."""
+    """Columns: the variables, the products that are not inline, pieces, curves and cones."""
 
     def __init__(
         self,
@@ -25,6 +26,7 @@ class EnvelopeLP:
         planes: Planes,
         squares: Ints,
         remainders: Sequence[Remainder],
+        cones: Cones | None = None,
     ) -> None:
         self._monomials, self.remainders, self.squares = monomials, remainders, squares
         layout = Layout(problem)
@@ -47,6 +49,9 @@ class EnvelopeLP:
         for remainder in remainders:
             remainder.add_to(layout)
         self.curves = CurveEstimators(problem, layout) if problem.curves else None
+        self.cones = cones
+        if cones:
+            cones.add_to(layout)
         self.template = Template(layout)
 
         is_secant = monomials.is_square[planes.product]
@@ -88,6 +93,9 @@ class EnvelopeLP:
         if self.curves:
             starts, ends, lines = self.curves.fill(lower, upper, focus.curves)
             lowers, uppers, blanks = [*lowers, starts], [*uppers, ends], blanks + lines
+        if self.cones:
+            starts, ends, planes = self.cones.fill(upper, focus.cones)
+            lowers, uppers, blanks = [*lowers, starts], [*uppers, ends], blanks + planes
         return self.template.fill(np.concatenate(lowers), np.concatenate(uppers), blanks)
 
     def misses(self, lower: Floats, upper: Floats, point: Floats) -> Floats:

@@ -14,6 +14,7 @@ from glmp_core.lp.program import LinearProgram
 from glmp_core.presolve.fbbt import FBBT
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Assessment, Box, Directions, Relaxation
+from glmp_core.relaxations.cones import Cones
 from glmp_core.relaxations.envelope_lp import EnvelopeLP
 from glmp_core.relaxations.monomials import Monomials
 from glmp_core.relaxations.planes import Planes
@@ -49,7 +50,11 @@ class Envelopes(Relaxation):
             Envelopes, description=description, remainders=remainders, stated=stated, lazy=lazy
         )
         self._with_forms = problem
-        self.problem = lifted = problem.lifted
+        self._cones = cones = Cones.of(problem.lifted)
+        self.problem = lifted = cones.rest if cones else problem.lifted
+        if cones:
+            is_alone = len(lifted.products.row) == 0 and not problem.curves
+            self.description = "cones" if is_alone else f"{self.description}, cones"
         self._operands, self._remainders = problem.operands, remainders
         self.monomials = monomials = Monomials(lifted)
         left, right = monomials.left, monomials.right
@@ -70,7 +75,7 @@ class Envelopes(Relaxation):
         splits_variables = (nonconvex[:stated] & is_users).any() or lifted.integer.any()
         self.propagates = bool(splits_variables or is_small or problem.definitions)
         self._fbbt: FBBT | None = None
-        is_direction = lifted.is_factor | lifted.integer | splits_variables | is_small
+        is_direction = problem.lifted.is_factor | lifted.integer | splits_variables | is_small
         is_direction[stated : problem.size] = False
         is_direction[problem.size :] = True
         columns = np.flatnonzero(is_direction)
@@ -86,7 +91,9 @@ class Envelopes(Relaxation):
         )
         self.violations = Violations(lifted, monomials, is_direction)
         is_tame = np.abs(self.directions.root).max(initial=0.0) < TAME_END
-        self.has_global_proofs = bool(is_tame and monomials.is_inline.all() and not curves)
+        self.has_global_proofs = bool(
+            is_tame and monomials.is_inline.all() and not (curves or cones)
+        )
 
     def with_directions(self, forms: SparseMatrix) -> "Envelopes":
         """The same relaxation, with boxes that bound these forms of the variables too."""
@@ -100,7 +107,9 @@ class Envelopes(Relaxation):
         self.sleeping = self._planes.only(~is_kept[self._planes.product])
         squares = np.flatnonzero(monomials.is_convex & is_kept)
         self.sleeping_squares = np.flatnonzero(monomials.is_convex & ~is_kept)
-        self.lp = EnvelopeLP(self.problem, monomials, planes, squares, self._remainders)
+        self.lp = EnvelopeLP(
+            self.problem, monomials, planes, squares, self._remainders, self._cones
+        )
 
     def _bounds(self, box: Box) -> Box:
         """The box over all variables."""
@@ -116,14 +125,16 @@ class Envelopes(Relaxation):
         middle = (bounds.lower + bounds.upper) / 2
         middle = np.where(np.isfinite(middle), middle, np.clip(0.0, *bounds))
         curves = self.lp.curves and self.lp.curves.first_focus(*bounds, None)
-        return self._focus_on(bounds, middle)._replace(curves=curves)
+        cones = self._cones and self._cones.first_focus(None)
+        return self._focus_on(bounds, middle)._replace(curves=curves, cones=cones)
 
     def _focus_on(self, bounds: Box, point: Floats) -> TangentPoints:
         centres = self.lp.tangents.centres_at(point)
         anchors = tuple(point[remainder.variables] for remainder in self._remainders)
         reaches = self.lp.tangents.first_reaches(*bounds, centres)
         curves = self.lp.curves and self.lp.curves.first_focus(*bounds, point)
-        return TangentPoints(centres, reaches, anchors, curves)
+        cones = self._cones and self._cones.first_focus(point)
+        return TangentPoints(centres, reaches, anchors, curves, cones)
 
     def focus_on(self, box: Box, x: Floats) -> TangentPoints:
         padded = np.concatenate([x, np.zeros(self._operands.shape[1] - len(x))])
@@ -138,10 +149,13 @@ class Envelopes(Relaxation):
         focus = self._focus(bounds, focus)
         reaches = self.lp.tangents.wider_reaches(*bounds, focus.reaches)
         curves = self.lp.curves and self.lp.curves.wider_focus(*bounds, focus.curves)
-        if reaches is None and curves is None:
+        cones = self._cones and self._cones.wider_focus(focus.cones)
+        if reaches is None and curves is None and cones is None:
             return None
         reaches = focus.reaches if reaches is None else reaches
-        return focus._replace(reaches=reaches, curves=curves or focus.curves)
+        return focus._replace(
+            reaches=reaches, curves=curves or focus.curves, cones=cones or focus.cones
+        )
 
     def linear_program(self, box: Box, focus: object) -> LinearProgram:
         bounds = self._bounds(box)
@@ -150,7 +164,7 @@ class Envelopes(Relaxation):
     def tightened(self, box: Box, cutoff: float) -> Box | None:
         if not self.propagates:
             return box
-        self._fbbt = self._fbbt or FBBT(self.problem)
+        self._fbbt = self._fbbt or FBBT(self._with_forms.lifted)
         bounds = self._fbbt.tighten(*self._bounds(box), cutoff, rounds=4)
         columns = self.directions.columns
         return bounds and Box(bounds[0][columns], bounds[1][columns])
@@ -175,15 +189,21 @@ class Envelopes(Relaxation):
         count = len(lp.squares) + (len(lp.curves.with_pieces) if lp.curves else 0)
         is_violated = convex_scores * count > accuracy
         of_curves = is_violated[self.monomials.count :]
+        of_cones, cones = np.zeros(self.problem.size), None
+        if self._cones:
+            size = float(self.problem.magnitudes(point[: self.problem.size])[0])
+            of_cones, cones = self._cones.assess(point, weights, focus.cones, accuracy, size)
+            refinable += float(of_cones.sum())
         focus = TangentPoints(
             lp.tangents.centres_at(point),
             lp.tangents.next_reaches(point, focus.reaches, is_violated[lp.squares]),
             tuple(point[remainder.variables] for remainder in self._remainders),
             lp.curves and lp.curves.next_focus(point, focus.curves.reaches, of_curves),
+            cones,
         )
         if self._wake(bounds, point, misses, scores):
             refinable, focus = np.inf, self._focus_on(bounds, point)
-        errors = self.violations.on_factors(scores, bounds)[columns]
+        errors = (self.violations.on_factors(scores, bounds) + CONVEX_SHARE * of_cones)[columns]
         return Assessment(errors, refinable, focus)
 
     def curvature(self, duals: Floats) -> Floats:

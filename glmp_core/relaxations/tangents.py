@@ -27,6 +27,7 @@ class TangentPoints(NamedTuple):
     reaches: Floats  # the outermost tangents' distance from the centre
     anchors: tuple[Floats, ...]  # where each remainder's tangent touches
     curves: Any = None  # a CurveFocus, where there are curves
+    cones: Any = None  # a ConeFocus, where there are cones
 
 
 class Remainder(NamedTuple):

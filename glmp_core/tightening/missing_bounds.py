@@ -11,7 +11,7 @@ from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.fbbt import FBBT
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.presolve.problem import OUTWARDS, Problem, linear_ranges
-from glmp_core.presolve.ranges import Interval, ranges
+from glmp_core.presolve.ranges import ANYTHING, Interval, ranges
 from glmp_core.relaxations.base import Box
 from glmp_core.tightening import leading_terms
 from glmp_core.tightening.boxes import WIDE, rounded
@@ -78,9 +78,9 @@ def _propagated(problem: Problem, pruner: Pruner) -> Problem | None:
 def _by_leading_terms(
     problem: Problem, presolved: Presolved, pruner: Pruner, lps: LPContext
 ) -> Problem | None:
-    if not _is_open(problem).any():
-        return problem
     model, (kept, matrix, _) = presolved.model, presolved.way_back
+    if not _is_open(problem).any() or (kept >= len(model.variables)).all():
+        return problem
     rows = [(row.terms, row.lower, row.upper) for row in model.constraints]
     if pruner.point is not None:
         terms, point = model.objective.terms, presolved.to_model(pruner.point).tolist()
@@ -104,6 +104,7 @@ def box_in_model(presolved: Presolved, problem: Problem) -> list[Interval]:
     _, matrix, shift = presolved.way_back
     lower, upper = linear_ranges(matrix, problem.lower, problem.upper)
     stated = [Interval.around(v.lb, v.ub) for v in presolved.model.variables]
+    stated += [ANYTHING] * (len(shift) - len(stated)) * bool(presolved.eliminated)
     box = [
         (Interval(low, high) + Interval.around(by)).within(span)
         for span, low, high, by in zip(
@@ -112,7 +113,7 @@ def box_in_model(presolved: Presolved, problem: Problem) -> list[Interval]:
     ]
     for index, terms in presolved.eliminated:  # the problem holds a zero in their place
         box[index] = ranges(terms, box)[id(terms)].within(stated[index])
-    return box
+    return box[: len(presolved.model.variables)]
 
 
 def _roomy(value: float) -> float:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from glmp_core.modeling.curves import RECIPROCAL, UNDEFINED, Abs, Curve, Extremum, Log, XLogX
 from glmp_core.modeling.terms import Call, Product, Sum, Terms, weighted_sum
 from glmp_core.modeling.terms.form import is_one_variable
+from glmp_core.presolve.reformulation.convex_forms import ConvexForms
 from glmp_core.presolve.reformulation.enclosures import Enclosures
 from glmp_core.presolve.reformulation.interning import Interned
 from glmp_core.presolve.reformulation.power_products import is_one_term
@@ -31,6 +32,7 @@ class Flattening:
         self._statement, self._enclosures, self._interned = statement, enclosures, interned
         self._made: dict[tuple[Terms, int], int] = {}  # for ratios and extrema
         self._named: dict[tuple[Terms, int], int] = {}  # by a row that is flattened later
+        self._convex = ConvexForms(statement, enclosures, interned, self._variable, self._curve)
 
     def flatten(self) -> None:
         rows = self._statement.rows
@@ -44,12 +46,18 @@ class Flattening:
         total.add(1.0, replace(terms, products=plain, calls=()))
         for weight, left, right in terms.products:
             if not (left.is_polynomial and right.is_polynomial):
-                total.add(weight, self._product(left, right, turned(push, weight)))
+                term, towards = Terms(products=(Product(1.0, left, right),)), turned(push, weight)
+                flat = self._convex.of(term, towards) or self._product(left, right, towards)
+                total.add(weight, flat)
         for weight, function, arguments in terms.calls:
             if isinstance(function, Extremum):
                 total.add(weight, self._extremum(function, arguments, turned(push, weight)))
             else:
-                total.add(weight, self._curve(function, arguments[0], turned(push, weight)))
+                term, towards = Terms(calls=(Call(1.0, function, arguments),)), turned(push, weight)
+                flat = self._convex.of(term, towards) or self._curve(
+                    function, arguments[0], towards
+                )
+                total.add(weight, flat)
         return total.terms()
 
     def _product(self, left: Terms, right: Terms, push: int) -> Terms:

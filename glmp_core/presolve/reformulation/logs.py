@@ -10,9 +10,10 @@ from dataclasses import replace
 from glmp_core.arrays import EPSILON
 from glmp_core.modeling.curves import Exp, Log
 from glmp_core.modeling.terms import Call, Sum, Terms
-from glmp_core.modeling.terms.rounding import error_of, plus, rounded
+from glmp_core.modeling.terms.rounding import error_of, plus, rounded, times
 from glmp_core.presolve.objective import Logarithmic
 from glmp_core.presolve.reformulation.chains import chain_of, substituted
+from glmp_core.presolve.reformulation.convex_forms import mean_counts
 from glmp_core.presolve.reformulation.enclosures import Enclosures
 from glmp_core.presolve.reformulation.interning import Interned
 from glmp_core.presolve.reformulation.power_products import (
@@ -21,7 +22,7 @@ from glmp_core.presolve.reformulation.power_products import (
     is_one_term,
     terms_of,
 )
-from glmp_core.presolve.statement import BOTH, DOWN, UP, Row, Statement
+from glmp_core.presolve.statement import BOTH, DOWN, UP, Row, Statement, turned
 
 ORDINARY = 2.0**12  # a factor beyond this size, or below its inverse, gets a unit of its own
 
@@ -58,13 +59,13 @@ class Logs:
                     signed.sign, float(offset), error_of(offset), self._can_vanish(signed)
                 )
                 return Row(self._sum_of_logs(signed, signed.sign))
-        return row._replace(terms=self._with_exponentials(row.terms))
+        return row._replace(terms=self._with_exponentials(row.terms, row.push))
 
     def _constraint(self, row: Row) -> Row:
         product = self._sole_product(row.terms)
         signed = self._products.signed(product) if product and _is_long(product) else None
         restated = signed and self._between(signed, row)
-        return restated or row._replace(terms=self._with_exponentials(row.terms))
+        return restated or row._replace(terms=self._with_exponentials(row.terms, row.push))
 
     def _between(self, product: PowerProduct, row: Row) -> Row | None:
         """lower <= constant + product <= upper, in logs. Each side gives way by its rounding."""
@@ -82,13 +83,13 @@ class Logs:
         least, most = math.log(lower) if is_floored else -math.inf, math.log(upper)
         return Row(self._sum_of_logs(product, 1.0), least, most)
 
-    def _with_exponentials(self, terms: Terms) -> Terms:
+    def _with_exponentials(self, terms: Terms, push: int) -> Terms:
         """The terms with each long product of positive factors as exp of a sum of logs."""
         if terms.is_polynomial and terms.degree < 3 and not self._products.chain:
             return terms
         links = [j for j in terms.linear if j in self._products.chain]
         parts = terms_of(terms) + [Terms(linear={j: terms.linear[j]}) for j in links]
-        restated = [self._exponential(part) for part in parts]
+        restated = [self._exponential(part, push) for part in parts]
         if not any(restated):
             return terms
         total = Sum()
@@ -98,8 +99,10 @@ class Logs:
             total.add(1.0, new or old)
         return total.terms()
 
-    def _exponential(self, term: Terms) -> Terms | None:
+    def _exponential(self, term: Terms, push: int) -> Terms | None:
         product = self._products.of(term)
+        if _is_conic(product, push):
+            return None
         # The planes of three plain variables are as tight, and need no further splitting.
         is_trilinear = product.degree == 3 and all(map(is_one_term, product.powers))
         is_of_exponentials = len(product.exponents) > 1 and not product.powers
@@ -144,9 +147,7 @@ class Logs:
                 total.add(weight * power, Terms(calls=(Call(1.0, Log(), (base,)),)))
         for factor, exponent in product.exponents:
             total.add(weight * factor, exponent)
-        # Each coefficient's own rounding moves its log, as a side's does.
-        error = 4 * EPSILON * (sum(map(abs, logs)) + product.degree + len(logs) + 1)
-        total.add_constant(rounded(weight * math.fsum(logs), error))
+        total.add_constant(times(weight, replace(product, logs=logs).log_of_coefficient))
         self._eliminate(product.links)
         return total.terms()
 
@@ -182,6 +183,15 @@ def _is_long(product: PowerProduct) -> bool:
     powers = list(product.powers.values())
     is_plain_pair = len(powers) == 2 and set(powers) <= {1, -1} and max(powers) == 1
     return len(powers) > 1 and (not is_plain_pair or bool(product.exponents))
+
+
+def _is_conic(product: PowerProduct, push: int) -> bool:
+    """A concave product of powers, or a square over a factor. As cones they need no splitting."""
+    if mean_counts(product, push):
+        return product.degree <= 1 + 4 * EPSILON
+    is_pair = sorted(product.powers.values()) == [-1, 2] and not product.exponents
+    is_affine = all(base.degree == 1 for base in product.powers)
+    return is_pair and is_affine and turned(push, product.sign) == DOWN
 
 
 def _is_concave_pair(product: PowerProduct) -> bool:

@@ -3,8 +3,10 @@
 import math
 from dataclasses import dataclass, field, replace
 
+from glmp_core.arrays import EPSILON
 from glmp_core.modeling.curves import Exp, Power
 from glmp_core.modeling.terms import Terms, weighted_sum
+from glmp_core.modeling.terms.rounding import rounded
 from glmp_core.presolve.reformulation.enclosures import Enclosures
 from glmp_core.presolve.reformulation.interning import Interned
 from glmp_core.presolve.statement import variable
@@ -24,6 +26,12 @@ class PowerProduct:
     @property
     def degree(self) -> float:
         return sum(map(abs, self.powers.values()))
+
+    @property
+    def log_of_coefficient(self) -> float:
+        """Each coefficient's own rounding moves its log, as a side's does."""
+        error = 4 * EPSILON * (sum(map(abs, self.logs)) + self.degree + len(self.logs) + 1)
+        return rounded(math.fsum(self.logs), error)
 
 
 def terms_of(terms: Terms) -> list[Terms]:

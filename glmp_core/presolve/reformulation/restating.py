@@ -8,8 +8,10 @@ from glmp_core.modeling.model import Model
 from glmp_core.modeling.printing import format_call
 from glmp_core.presolve.reformulation.enclosures import Enclosures
 from glmp_core.presolve.reformulation.flattening import Flattening
+from glmp_core.presolve.reformulation.geometric import GeometricProgram
 from glmp_core.presolve.reformulation.interning import Interned
 from glmp_core.presolve.reformulation.logs import Logs
+from glmp_core.presolve.reformulation.power_products import PowerProducts
 from glmp_core.presolve.statement import Statement
 
 
@@ -25,6 +27,8 @@ def restated(model: Model, curving: Curving | None) -> Statement:
     if curving is not None:
         enclosures, interned = Enclosures(statement, curving.lps), Interned()
         if curving.takes_logs:
+            if GeometricProgram(statement, PowerProducts(enclosures, interned, {})).restate():
+                enclosures = Enclosures(statement, curving.lps)
             Logs(statement, enclosures, interned).restate()
         Flattening(statement, enclosures, interned).flatten()
     return statement

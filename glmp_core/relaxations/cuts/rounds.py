@@ -11,6 +11,7 @@ from glmp_core.arrays import EPSILON, Bools, Floats, Ints, SparseMatrix, power_o
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.problem import Problem, Products
+from glmp_core.relaxations.cones import Cones
 from glmp_core.relaxations.cuts.bound_factors import bound_factor_cuts
 from glmp_core.relaxations.cuts.gomory import gomory_cuts
 from glmp_core.relaxations.cuts.odd_cycles import odd_cycle_cuts
@@ -42,6 +43,8 @@ def with_cuts(
     has_use = lifted.integer.any() or (lifted.products.left != lifted.products.right).any()
     if not has_use or len(lifted.linear.values) + 10 * len(lifted.products.row) > LARGEST_LP:
         return None
+    if Cones.of(lifted):
+        return None  # the separators take each product for one with planes
     relaxation = formulation._replace(problem=_with_all_planes(lifted), lazy=False).relaxation()
     own = ~relaxation.monomials.is_inline
     left, right = relaxation.monomials.left[own], relaxation.monomials.right[own]
