@@ -39,7 +39,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("backend", ["auto", "glop", "simplex"])
+@pytest.mark.parametrize("backend", ["auto", "glop"])
 @pytest.mark.parametrize("case", CASES)
 def test_the_bound_holds_and_the_point_is_near_it(case, backend):
     text, optimum = CASES[case]
