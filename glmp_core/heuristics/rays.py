@@ -14,6 +14,7 @@ from glmp_core.heuristics.growth import LEVEL, Unknown, along, is_constant, lead
 from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPSolver
 from glmp_core.modeling.curves import Abs, Extremum
+from glmp_core.modeling.feasibility import ROUNDING
 from glmp_core.modeling.model import Constraint, Model
 from glmp_core.presolve.pipeline import Presolved
 

@@ -141,7 +141,13 @@ def _with_optimised_ranges(problem: Problem, obbt: Ranges) -> Problem | None:
 
 def _is_open(problem: Problem) -> Bools:
     """The variables of products whose range is infinite, or too loose to be of use."""
-    return problem.is_nonlinear & (problem.upper - problem.lower > WIDE)
+    curves, (_, left, right, _) = problem.curves.curves, problem.products
+    # The argument of a log or a power is split by magnitude, so a few splits tame a loose range.
+    is_tame = np.zeros(len(problem.is_factor), dtype=bool)
+    is_tame[curves.argument] = curves.trait(lambda curve: curve.is_scale_free)
+    is_tame[left] = is_tame[right] = is_tame[problem.forms.columns] = False
+    widest = np.where(is_tame[: problem.size], WIDE**2, WIDE)
+    return problem.is_nonlinear & (problem.upper - problem.lower > widest)
 
 
 def _with_bounded_sum(problem: Problem, lps: LPContext) -> Problem:

@@ -95,7 +95,7 @@ def added(*parts: Signomial) -> Signomial:
 
 def _product(first: Signomial, *others: Signomial) -> Signomial:
     for other in others:
-        if len(first) * len(other) > 10 * MOST_TERMS:
+        if len(first) * len(other) > 2 * MOST_TERMS:
             return {CONSTANT: ANYTHING}
         first = added(*({m.times(n): a * b for n, b in other.items()} for m, a in first.items()))
     return first
