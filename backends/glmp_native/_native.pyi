@@ -3,7 +3,7 @@
 from typing import Any
 
 from glmp_core.arrays import Floats
-from glmp_core.lp import LinearProgram
+from glmp_core.lp import LinearProgram, SparseMatrix
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Box
 from glmp_core.relaxations.envelopes import Envelopes
@@ -12,6 +12,9 @@ from glmp_native.nodes import PlainNode
 
 def instruction_sets() -> list[str]:
     """Those of "avx512", "avx2" and "portable" that this processor runs, the widest first."""
+
+def suits_sparse(matrix: SparseMatrix, /) -> bool:
+    """Whether the sparse simplex is likely to beat the dense one."""
 
 class Simplex:
     def __init__(self, lp: LinearProgram, instructions: str, /) -> None:

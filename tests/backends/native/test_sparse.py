@@ -106,8 +106,17 @@ def test_an_optimum_beyond_the_far_bounds_is_not_missed(all_lps_are_large):
     assert (auto.AutoBackend().load(lp).solve().point == 1e9).all()
 
 
-def test_a_large_model_has_the_optimum_that_glop_finds(all_lps_are_large):
-    model, _ = sparse_model(2, 1500, seed=1)
+@pytest.mark.parametrize(("products", "seed"), [(1, 0), (2, 1), (3, 2)])
+def test_a_large_model_has_the_optimum_that_glop_finds(products, seed):
+    model, _ = sparse_model(products, 2200, seed)
     ours, glops = (glmp.solve(model, backend=name) for name in ("auto", "glop"))
     assert (ours.status, ours.objective) == ("optimal", approx(glops.objective, rel=1e-6))
     assert ours.bound <= glops.objective
+
+
+def test_the_loop_leaves_a_large_unbounded_model_to_python():
+    model, _ = sparse_model(1, 2200, seed=0)
+    loose = model.add_variable(lb=0)
+    model.add_constraint(loose >= model.variables[0])
+    model.minimize(model.objective - loose)
+    assert glmp.solve(model).status == "unbounded"

@@ -92,6 +92,8 @@ void bind(nb::module_& module, const char* name) {
 void bind_simplex(nb::module_& module) {
   bind<LoadedSimplex<Simplex>>(module, "Simplex");
   bind<LoadedSimplex<SparseSimplex>>(module, "SparseSimplex");
+  module.def("suits_sparse",
+             [](nb::handle matrix) { return suits_sparse(Fields(matrix.ptr()).pattern()); });
 }
 
 }  // namespace glmp

@@ -1,7 +1,7 @@
 // Solves a stream of LPs of one pattern, and believes only what it can check. As lp/solver.py.
 #pragma once
 
-#include "lp/simplex.hpp"
+#include "lp/fitted.hpp"
 
 namespace glmp {
 
@@ -61,7 +61,7 @@ class CheckedLP {
   double dual_bound(const Program& lp, bool has_cost);
 
   LPContext& context_;
-  Simplex simplex_;
+  FittedSimplex simplex_;
   Ints varying_, all_rows_, column_sizes_;
   // The simplex sees x / column_units, each row times its factor, and the cost times its own.
   // All are powers of two, so that scaling rounds nothing.

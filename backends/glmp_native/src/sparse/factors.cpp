@@ -8,7 +8,8 @@ constexpr double SINGULAR = 1e-10;
 constexpr double DUST = 1e-15;
 // The sparsest row is the pivot, among those with this share of the column's largest entry.
 constexpr double THRESHOLD = 0.1;
-constexpr int MOST_FILL = 10;  // times the matrix's entries
+// With more entries than this share of the matrix's own and a few, GLOP is the faster.
+constexpr int MOST_FILL = 2, FREE_ENTRIES = 10'000;
 constexpr int MOST_UPDATES = 400;
 constexpr int STEPS_TO_FACTOR_AN_ENTRY = 15;
 
@@ -39,7 +40,7 @@ bool Factors::factor(const Entries& columns) {
   std::sort(rest.begin(), rest.end());
   for (const auto& [count, j] : rest) {
     eliminate(j, columns);
-    if ((lower_.size() + upper_.size()) / MOST_FILL > columns.size()) return false;
+    if ((lower_.size() + upper_.size() - FREE_ENTRIES) / MOST_FILL > columns.size()) return false;
   }
   for (int i = 0; i < size_; ++i) {
     if (place_of_row_[i] == NONE) place(i, NONE, -1);

@@ -271,13 +271,8 @@ SparseSimplex::Verdict SparseSimplex::without_entering(int leaving, double sign)
     return {};
   }
   if ((sign > 0 ? -lower_[leaving] : upper_[leaving]) >= FAR) return Status::FAILED;
-  for (int v = 0; v < count_; ++v) {
-    reduced_[v] = -sign * row_[v];
-    // The columns' bounds imply that side, so the proof is only stronger without it.
-    if (v >= first_row_ && std::isinf((reduced_[v] > 0 ? given_lower_ : given_upper_)[v])) {
-      reduced_[v] = 0;
-    }
-  }
+  for (int v = 0; v < count_; ++v) reduced_[v] = -sign * row_[v];
+  drop_duals_of_missing_sides();
   return Status::INFEASIBLE;
 }
 

@@ -9,8 +9,26 @@ constexpr int STRICT_ROUNDS = 3, MOST_ROUNDS = 20;
 constexpr double LOOSEST_TOLERANCE = 1e-8;
 constexpr double FIRST_PERTURBATION = 1e-6, PERTURBATION_DECAY = 0.03;
 constexpr int STEPS_PER_ROW = 20;
+constexpr double IMPLIED_MARGIN = 0.01;
+
+// A dense basis of this many rows takes 18 MB.
+constexpr int LARGEST_DENSE = 1500;
+// Below that, the sparse simplex wins on wide LPs with few entries outside a few dense rows.
+constexpr int FEWEST_ROWS = 200, COLUMNS_PER_ROW = 2, ENTRIES_PER_COLUMN = 3;
 
 }  // namespace
+
+bool suits_sparse(const Pattern& pattern) {
+  if (std::min(pattern.height, pattern.width) > LARGEST_DENSE) return true;
+  if (pattern.height < FEWEST_ROWS || pattern.width < COLUMNS_PER_ROW * pattern.height)
+    return false;
+  Ints sizes(pattern.height);
+  for (const int i : pattern.rows) ++sizes[i];
+  int scattered = 0;
+  for (const int size : sizes) scattered += 2 * size < pattern.width ? size : 0;
+  const auto dense_rows = (pattern.entries() - scattered) / pattern.width;
+  return scattered / ENTRIES_PER_COLUMN <= pattern.width && dense_rows < pattern.height / 10;
+}
 
 SparseSimplex::SparseSimplex(const Pattern& pattern, const Kernels& kernels)
     : kernels_(kernels),
@@ -72,6 +90,7 @@ bool SparseSimplex::take_bounds() {
   bool is_near = true;
   for (int v = 0; v < count_; ++v) {
     lower_[v] = std::max(given_lower_[v], -FAR), upper_[v] = std::min(given_upper_[v], FAR);
+    if (v >= first_row_ && given_upper_[v] - given_lower_[v] == INF) imply_sides(v);
     is_near = is_near && lower_[v] <= upper_[v];
     if (states_[v] != State::BASIC) continue;
     const bool is_padding = v < first_row_ ? v >= pattern().width : v >= first_row_ + height_;
@@ -142,21 +161,20 @@ void SparseSimplex::make_dual_feasible() {
       continue;
     }
     put(v, reduced_[v] > 0 ? State::AT_LOWER : State::AT_UPPER);
-    if (v >= first_row_ && is_far(v)) imply_side(v);
   }
 }
 
-// Draws a row's far side in, to a little beyond what the columns' bounds let it reach.
-void SparseSimplex::imply_side(int variable) {
-  const double sign = states_[variable] == State::AT_UPPER ? 1 : -1;
-  double reach = 1;
+// Draws a row's far sides in, to a little beyond what the columns' bounds let it reach. A long
+// step can then pass the row's variable, where it would else have to stop at each such row.
+void SparseSimplex::imply_sides(int variable) {
+  double least = -IMPLIED_MARGIN, most = IMPLIED_MARGIN;
   for_entries(matrix_.rows, variable - first_row_, [&](int j, double value) {
-    reach += sign * value * (sign * value > 0 ? given_upper_[j] : given_lower_[j]);
+    const double first = value * given_lower_[j], second = value * given_upper_[j];
+    least += std::min(first, second), most += std::max(first, second);
   });
-  const double side = sign * reach;
-  if (!(side > lower_[variable] && side < upper_[variable])) return;
-  (sign > 0 ? upper_ : lower_)[variable] = side;
-  put(variable, states_[variable]);
+  double &lower = lower_[variable], &upper = upper_[variable];
+  if (given_lower_[variable] == -INF && least < upper) lower = std::max(lower, least);
+  if (given_upper_[variable] == INF && most > lower) upper = std::min(upper, most);
 }
 
 // The second pass is a step of iterative refinement, which is seldom needed.
@@ -219,12 +237,21 @@ bool SparseSimplex::proves(double cutoff) {
   compute_reduced_costs(scratch_);
   double bound = 0;
   for (int v = 0; v < count_; ++v) {
-    const double end = scratch_[v] > 0 ? given_lower_[v] : given_upper_[v];
+    double end = scratch_[v] > 0 ? lower_[v] : upper_[v];
+    if (std::abs(end) >= FAR) end = scratch_[v] > 0 ? given_lower_[v] : given_upper_[v];
     if (std::abs(end) < INF || std::abs(scratch_[v]) > tolerance_) bound += scratch_[v] * end;
   }
   if (!(bound >= cutoff)) return false;
   reduced_.swap(scratch_);
+  drop_duals_of_missing_sides();
   return true;
+}
+
+// Where the columns' bounds imply a side, a proof is only stronger without it.
+void SparseSimplex::drop_duals_of_missing_sides() {
+  for (int v = first_row_; v < count_; ++v) {
+    if (std::isinf(reduced_[v] > 0 ? given_lower_[v] : given_upper_[v])) reduced_[v] = 0;
+  }
 }
 
 }  // namespace glmp

@@ -58,13 +58,14 @@ class SparseSimplex {
   void put(int variable, State state);
   void rest(int variable);
   void make_dual_feasible();
-  void imply_side(int variable);
+  void imply_sides(int variable);
   void compute_reduced_costs(Padded& reduced);
   void compute_values();
   void add_column(SparseVector& x, int variable, double factor) const;
   [[nodiscard]] double objective() const;
   [[nodiscard]] bool is_far(int variable) const;
   bool proves(double cutoff);
+  void drop_duals_of_missing_sides();
 
   // pivoting.cpp
   Verdict dual_phase(double cutoff, const ShouldStop& should_stop);
@@ -111,6 +112,9 @@ class SparseSimplex {
   std::int64_t pivots_ = 0, steps_left_ = 0;
   std::uint32_t random_ = 1;
 };
+
+// Whether this simplex is likely to beat the dense one.
+bool suits_sparse(const Pattern& pattern);
 
 // Calls visit(index, value) for each nonzero of a row or a column.
 template <class Visit>
