@@ -3,6 +3,7 @@
 import json
 import os
 import time
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +12,7 @@ from benchmarks import (
     backends,
     expanded,
     forms,
+    growth,
     instances,
     race,
     refresh,
@@ -89,6 +91,7 @@ def test_a_race_records_every_run(tmp_path, capsys):
         (race, "--families nash --sizes 2,3,4"),
         (backends, "--seeds 0"),
         (expanded, "--time-limit nan"),
+        (growth, "--peer nowhere"),
         (scaling, "--variables 0"),
         (startup, "--repeats 0"),
     ],
@@ -97,6 +100,16 @@ def test_unusable_arguments_are_usage_errors(command, arguments):
     with pytest.raises(SystemExit) as stop:
         command.main(arguments.split())
     assert stop.value.code == 2
+
+
+def test_growth_runs_a_checkout_as_its_peer(tmp_path, capsys):
+    arguments = ["--variables", "20", "--seeds", "1", "--sparse-only", "--peer"]
+    assert growth.main([*arguments, str(Path(__file__).parents[2])]) == 0
+    (tmp_path / "glmp_core").mkdir()
+    (tmp_path / "glmp_core/__init__.py").write_text("raise ImportError('not ours')")
+    (tmp_path / "pyproject.toml").write_text("[project.entry-points]")
+    assert growth.main([*arguments, str(tmp_path)]) == 1
+    assert "not ours" in capsys.readouterr().out
 
 
 def test_the_expanded_comparison_checks_its_answers():
