@@ -7,6 +7,7 @@ A coefficient stands for the short fraction that rounds to it: 0.2 is 1/5.
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import compress
 from typing import NamedTuple
 
 from glmp_core.modeling.expression import Variable
@@ -52,7 +53,7 @@ def refute_indivisible_rows(model: Model, tolerance: float) -> None:
 def indivisible_rows(model: Model, tolerance: float) -> list[int]:
     """Rows that no whole numbers meet together within the tolerance; empty if none are found."""
     variables = model.variables
-    if not any(v.integer and v.ub - v.lb > 1 for v in variables):
+    if not any(v.ub - v.lb > 1 for v in compress(variables, model.columns.integer)):
         return []  # propagation and the search decide binary rows
     equations = []
     for rows, terms, sides in _two_sided(model):

@@ -125,7 +125,7 @@ class _GapsInLogs(Tolerances):
 
 def unit_of(terms: Terms, lower: Sequence[float], upper: Sequence[float]) -> float:
     """1, unless the objective is so small that the default gap would swallow it, or huge."""
-    probe = [min(max(PROBE if b > 0 else -PROBE, a), b) for a, b in zip(lower, upper, strict=True)]
+    probe = np.clip(np.where(np.array(upper) > 0, PROBE, -PROBE), lower, upper).tolist()
     size = replace(terms, constant=0.0).value_and_magnitude(probe)[1]
     if terms.calls and HUGE < size < 1e200:
         return 2.0 ** round(math.log2(size / HUGE))

@@ -78,8 +78,7 @@ class Presolved:
 
     @cached_property
     def _stated_bounds(self) -> Floats:
-        variables = self.model.variables
-        return np.array([[v.lb for v in variables], [v.ub for v in variables]])
+        return np.array([self.model.columns.lower, self.model.columns.upper])
 
     def after(self, problem: Problem, step: Substitution) -> "Presolved":
         return replace(self, problem=problem, way_back=self.way_back.then(step))

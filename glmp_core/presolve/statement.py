@@ -45,17 +45,17 @@ class Statement:
 
     @classmethod
     def of(cls, model: Model) -> "Statement":
-        objective, variables = model.objective.terms, model.variables
+        objective, columns = model.objective.terms, model.columns
         if model.maximizing:
             objective = weighted_sum([(-1.0, objective)])
-        lower, upper = [v.lb for v in variables], [v.ub for v in variables]
-        for index, (below, above) in model.columns.bound_errors.items():
+        lower, upper = columns.lower.tolist(), columns.upper.tolist()
+        for index, (below, above) in columns.bound_errors.items():
             lower[index] -= below
             upper[index] += above
         return cls(
             lower,
             upper,
-            [variable.integer for variable in variables],
+            list(map(bool, columns.integer)),
             list(model.names),
             [Row(objective), *(Row(row.terms, row.lower, row.upper) for row in model.constraints)],
         )

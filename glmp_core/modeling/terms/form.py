@@ -119,16 +119,16 @@ class Terms:
         """NaN where a function is undefined."""
         if self.degree > 1:
             return self.value_and_magnitude(point)[0]
-        return sum(
-            map(mul, self.linear.values(), map(point.__getitem__, self.linear)), self.constant
-        )
+        return sum(self._linear_parts(point), self.constant)
+
+    def _linear_parts(self, point: Sequence[float]) -> Iterator[float]:
+        return map(mul, self.linear.values(), map(point.__getitem__, self.linear))
 
     def value_and_magnitude(self, point: Sequence[float]) -> tuple[float, float]:
         """The value at a point, and the size of what was summed, which scales its rounding."""
         known: dict[int, tuple[float, float]] = {}
         for terms in self.walk():
-            parts = [terms.constant]
-            parts += [c * point[i] for i, c in terms.linear.items()]
+            parts = [terms.constant, *terms._linear_parts(point)]
             parts += [c * point[i] * point[j] for (i, j), c in terms.quadratic.items()]
             known[id(terms)] = terms.with_nested(sum(parts), sum(map(abs, parts)), known)
         return known[id(self)]
