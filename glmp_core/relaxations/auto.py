@@ -1,7 +1,6 @@
 """Chooses the relaxation block by block, from the problem's structure."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 import numpy as np
 
@@ -36,28 +35,28 @@ class Auto:
     knows_curves = True
 
     def build(self, problem: Problem, context: BuildContext) -> Relaxation:
-        return _by_shape(problem, context).relaxation()
+        return by_shape(problem, context).relaxation()
 
 
-def formulations(
-    problem: Problem, context: BuildContext, in_use: Formulation | None = None
+def alternatives(
+    problem: Problem, context: BuildContext, in_use: Formulation
 ) -> Iterator[Formulation]:
-    """What the shape suggests, then all else that might do better, less the one in use."""
-    seen = {_signature(in_use)} if in_use else set()
-    for formulation in chain([_by_shape(problem, context)], _alternatives(problem, context)):
+    """All that might do better than the formulation in use."""
+    seen = {_signature(in_use)}
+    for formulation in _candidates(problem, context):
         if (signature := _signature(formulation)) not in seen:
             seen.add(signature)
             yield formulation
 
 
-def _alternatives(problem: Problem, context: BuildContext) -> Iterator[Formulation]:
+def _candidates(problem: Problem, context: BuildContext) -> Iterator[Formulation]:
     spectra = list(spectra_of(problem, context))
     convex = [part for part in spectra if part.concave_count == 0]
     if 0 < sum(part.concave_count for part in spectra) <= MOST_RIVAL_SQUARES:
         squared, remainders = as_squares(problem, spectra)
         yield Formulation(squared, "spectral", remainders)
     squared, remainders = as_squares(problem, convex)
-    if remainders or all(part.concave_count == 0 or _is_low_rank(part) for part in spectra):
+    if remainders or all(_is_mostly_convex(part) or _is_low_rank(part) for part in spectra):
         return
     if len(squared.products.row) <= MOST_RIVAL_PRODUCTS:
         yield with_row_products(squared, "spectral, mccormick" if convex else "mccormick")
@@ -72,7 +71,7 @@ def _signature(formulation: Formulation) -> bytes:
     return left.tobytes() + right.tobytes()
 
 
-def _by_shape(problem: Problem, context: BuildContext) -> Formulation:
+def by_shape(problem: Problem, context: BuildContext) -> Formulation:
     can_expand = problem.forms.shape[0] > 0 and expansion_size(problem) <= MOST_MONOMIALS
     may_suit_rlt = can_expand and _is_high_rank_on_a_simplex(problem)
     is_concave = _is_concave_square(problem)
@@ -111,11 +110,17 @@ def _is_full_matrix(part: Spectrum) -> bool:
     block = part.block
     has_variable_in_each_term = (block.products.left < block.problem.size).all()
     is_large = part.concave_count > FEW_CONCAVE_SQUARES and not _is_low_rank(part)
+    is_large &= not _is_mostly_convex(part)
     return bool(block.has_forms and has_variable_in_each_term and is_large)
 
 
 def _is_low_rank(part: Spectrum) -> bool:
     return 2 * len(part.weights) <= len(part.block.variables)
+
+
+def _is_mostly_convex(part: Spectrum) -> bool:
+    """McCormick's planes would lose the convex part, and the tree has few dimensions."""
+    return part.concave_count <= min(len(part.weights) / 4, MOST_RIVAL_SQUARES)
 
 
 def _is_concave_square(problem: Problem) -> Bools:
@@ -133,7 +138,7 @@ def _with_nonconvex_rows_expanded(problem: Problem) -> Problem:
 
 def _suits(part: Spectrum) -> bool:
     block, rank = part.block, len(part.weights)
-    if part.concave_count == 0:
+    if _is_mostly_convex(part):
         return True
     is_low_rank = _is_low_rank(part)
     if block.has_forms:

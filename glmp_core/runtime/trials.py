@@ -1,50 +1,72 @@
-"""Changes the relaxation of a search that has not ended soon, where a trial shows a better one.
+"""Races other formulations against a search that has not ended soon, and goes on with the best.
 
-Most solves end before that, and so pay for neither the trials nor the cuts.
+Each has its own tree, and all share the incumbent. Most solves end before the first trial, and so
+pay for neither rivals nor cuts.
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from glmp_core.arrays import Floats
 from glmp_core.presolve.problem import Problem
-from glmp_core.relaxations.auto import formulations
+from glmp_core.relaxations.auto import alternatives, by_shape
 from glmp_core.relaxations.base import BuildContext, Relaxation
+from glmp_core.relaxations.envelopes import Envelopes
+from glmp_core.relaxations.formulation import Formulation
 from glmp_core.result import Status
 from glmp_core.runtime.parallel.plan import run_until
 from glmp_core.runtime.stages import Searching
 from glmp_core.search.node import Node
 from glmp_core.search.tree import Tree
 
-# The first tree gets about as much work as the trials will take: pivots times columns.
-FIRST_WORK = 500_000
-FIRST_NODES = 300
-# A rival wins if it leaves less than this share of the gap, with half of that.
-RIVAL_GAP = 0.5
+# Work is counted from LPs and pivots, so that runs repeat. Its unit is about a microsecond.
+LP_WORK, PIVOT_WORK, WORK_PER_ENTRY = 600.0, 3.0, 0.005
+# The leader's work at each trial. A rival gets that of the one before, unless it is ahead by then.
+SCHEDULE = 25e3, 100e3, 400e3, 1600e3
+# A rival is dropped once the same work leaves it this many times the leader's gap.
+HOPELESS = 2.0
 # Cuts slow every node, so they must leave less than this share of the root's gap.
-CUT_GAP = 0.8
+CUT_GAP = 0.9
+
+
+@dataclass(eq=False)
+class Contender:
+    formulation: Formulation
+    tree: Tree
+    has_had_cuts: bool = False
+    work: float = 0.0
+    nodes: int = 0
+
+
+@dataclass
+class Ended(Exception):
+    """The search has stopped, or paused for the workers, during a trial."""
+
+    is_paused: bool
+    stop: Status | None
 
 
 class Trials:
-    """`auto`'s formulations of one problem, and the one that the search is using."""
+    """`auto`'s formulations of one problem."""
 
     def __init__(self, problem: Problem, context: BuildContext) -> None:
         self._problem, self._context = problem, context
-        self._formulation = next(formulations(problem, context))
+        self._first = by_shape(problem, context)
 
     def first(self, fitted: Callable[[Relaxation], Relaxation | None]) -> Relaxation | None:
         """What the shape suggests, unless a saved search had gone on with another formulation.
 
         `fitted` adds the directions that the saved boxes need, or returns None if it cannot.
         """
-        relaxation = self._formulation.relaxation()
+        relaxation = self._first.relaxation()
         if (widened := fitted(relaxation)) is not relaxation:
-            for formulation in formulations(self._problem, self._context, self._formulation):
+            for formulation in alternatives(self._problem, self._context, self._first):
                 if fitted(other := formulation.relaxation()) is other:
-                    self._formulation = formulation
+                    self._first = formulation
                     return other
         return widened
 
@@ -54,100 +76,128 @@ class Trials:
         stop_reason: Callable[[], Status | None],
         is_urgent: Callable[[], bool],
     ) -> tuple[bool, Status | None]:
-        """Search a little, and give the stage each better tree. Returns as `run_until` does."""
-        tree, problem = stage.tree, self._formulation.problem
-        pivots = FIRST_WORK / (1 + problem.size + len(problem.products.row))
-        is_paused, stop = _advance(tree, _Budget(FIRST_NODES, pivots), stop_reason, is_urgent)
-        if not is_paused:
-            return False, stop
-        budget = _Budget(FIRST_NODES // 2, pivots / 2)
-        for formulation in formulations(self._problem, self._context, self._formulation):
-            rival = _successor(tree, relaxation := formulation.relaxation())
-            rival.frontier.add([Node(relaxation.directions.root, -math.inf)])
-            is_paused, stop = _try(rival, tree, budget, stop_reason)
-            if stop is None or _narrows(tree.bound, rival.bound, tree.pruner.cutoff, RIVAL_GAP):
-                self._formulation = formulation
-                stage.adopt(tree := rival)
-            if not is_paused and stop is not Status.UNRESOLVED:
-                return False, stop
-        if stronger := self._with_cuts(tree):
-            stage.adopt(stronger)
+        """Search for a while, and give the stage each better tree. Returns as `run_until` does."""
+        race = Race(Contender(self._first, stage.tree), stage, stop_reason, is_urgent)
+        try:
+            race.hold(alternatives(self._problem, self._context, self._first))
+        except Ended as end:
+            return end.is_paused, end.stop
         return True, None
 
-    def _with_cuts(self, tree: Tree) -> Tree | None:
+
+class Race:
+    def __init__(
+        self,
+        leader: Contender,
+        stage: Searching,
+        stop_reason: Callable[[], Status | None],
+        is_urgent: Callable[[], bool],
+    ) -> None:
+        self._leader, self._stage = leader, stage
+        self._stop_reason, self._is_urgent = stop_reason, is_urgent
+        self._is_resumed = len(leader.tree.frontier) > 1
+
+    def hold(self, formulations: Iterator[Formulation]) -> None:
+        rivals: Iterable[Contender] = map(self._entered, formulations)
+        self._advance(self._leader, SCHEDULE[0])
+        for little, much in pairwise(SCHEDULE):
+            mark = self._leader.tree.bound
+            self._advance(self._leader, much)
+            losers = [self._loser(rival, mark, little, much) for rival in rivals]
+            if not self._leader.has_had_cuts and (rival := self._with_cuts(self._leader)):
+                losers.append(self._loser(rival, mark, little, much))
+            rivals = [loser for loser in losers if loser and _has_hope(loser, mark)]
+
+    def _loser(self, rival: Contender, mark: float, little: float, much: float) -> Contender | None:
+        """Who is behind after a trial. `mark` is the leader's bound after little work."""
+        self._advance(rival, little)
+        if rival.tree.bound > mark:
+            self._advance(rival, much)
+        if rival.tree.stuck_nodes():
+            return None
+        is_ahead = rival.tree.bound > mark and rival.tree.bound >= self._leader.tree.bound
+        return self._lead_with(rival) if is_ahead else rival
+
+    def _lead_with(self, rival: Contender) -> Contender:
+        former, self._leader = self._leader, rival
+        self._stage.adopt(rival.tree)
+        return former
+
+    def _entered(self, formulation: Formulation, bound: float = -math.inf) -> Contender:
+        old, relaxation = self._leader.tree, formulation.relaxation()
+        tree = Tree(relaxation, old.rules, old.incumbents, old.pruner, old.lps)
+        tree.frontier.add([Node(relaxation.directions.root, bound)])
+        return Contender(formulation, tree)
+
+    def _with_cuts(self, leader: Contender) -> Contender | None:
         from glmp_core.relaxations.cuts.rounds import with_cuts  # a short solve never needs it
+
+        tree, leader.has_had_cuts = leader.tree, True
 
         def cutoff_after(point: Floats) -> float:
             tree.incumbents.visit(point)
             tree.incumbents.polish()
             return tree.pruner.cutoff
 
-        found = with_cuts(self._formulation, self._context.lps, cutoff_after)
+        found = with_cuts(leader.formulation, tree.lps, cutoff_after)
         if found is None:
             return None
-        is_ahead = found.bound > max(tree.bound, found.bound_before)
-        if not (is_ahead or _narrows(found.bound_before, found.bound, tree.pruner.cutoff, CUT_GAP)):
+        cutoff, before = tree.pruner.cutoff, found.bound_before
+        goal = cutoff if cutoff < math.inf else tree.bound
+        if not goal - found.bound < CUT_GAP * (goal - before):
             return None
-        stronger = _successor(tree, found.formulation.relaxation())
-        old, new = tree.relaxation.directions, stronger.relaxation.directions
-        if is_ahead:
-            stronger.frontier.add([Node(new.root, found.bound)])
-        elif np.array_equal(old.columns, new.columns):
-            stronger.frontier.add(Node(node.box, node.bound, node.depth) for node in tree.frontier)
-        else:
-            return None
-        return stronger
+        rival = self._entered(found.formulation, found.bound)
+        rival.has_had_cuts = True
+        old, new = (t.relaxation.directions.columns for t in (tree, rival.tree))
+        if self._is_resumed and np.array_equal(old, new):
+            # From the root it would never catch up with the work that was saved.
+            rival.tree.frontier.hand_over([], 1)
+            rival.tree.frontier.add(Node(n.box, n.bound, n.depth) for n in tree.frontier)
+        return rival
 
+    def _advance(self, contender: Contender, work: float) -> None:
+        """In growing steps, as only a count of nodes stops every loop at the same place."""
+        tree, lps, is_leader = contender.tree, contender.tree.lps, contender is self._leader
+        while contender.work < work:
+            affordable = contender.nodes * (work / max(contender.work, 1.0) - 1)
+            count = 1 + int(min(affordable, 3 * contender.nodes + 8 * is_leader))
+            solves, pivots = lps.solves, lps.pivots
+            is_paused, stop = self._run(tree, count)
+            if not is_paused and stop is Status.UNRESOLVED and not is_leader:
+                return
+            if stop is None:
+                self._lead_with(contender)
+            if not is_paused or self._is_urgent():
+                raise Ended(is_paused, stop)
+            contender.nodes += count
+            contender.work += count + _work(tree, lps.solves - solves, lps.pivots - pivots)
 
-def _narrows(old: float, new: float, cutoff: float, share: float) -> bool:
-    """Whether the new bound leaves less than this share of the old one's gap."""
-    return cutoff - new < share * (cutoff - old) if cutoff < math.inf else new > old
+    def _run(self, tree: Tree, count: int) -> tuple[bool, Status | None]:
+        """Reports and limits look at the leader's tree, so all nodes are counted there."""
+        shown = self._leader.tree
+        limit = shown.node_limit
 
+        def stop_reason() -> Status | None:
+            shown.nodes, shown.splits = tree.nodes, tree.splits
+            return self._stop_reason()
 
-def _successor(tree: Tree, relaxation: Relaxation) -> Tree:
-    """A tree with no open node yet, which takes over the incumbent and the counts."""
-    successor = Tree(relaxation, tree.rules, tree.incumbents, tree.pruner, tree.lps)
-    successor.nodes, successor.splits = tree.nodes, tree.splits
-    successor.node_limit = tree.node_limit
-    return successor
-
-
-class _Budget(NamedTuple):
-    nodes: int
-    pivots: float
-
-
-def _try(
-    rival: Tree, tree: Tree, budget: _Budget, stop_reason: Callable[[], Status | None]
-) -> tuple[bool, Status | None]:
-    """Advance the rival. Reports and limits look at the tree, so its nodes are counted there."""
-
-    def counted_stop() -> Status | None:
-        tree.nodes, tree.splits = rival.nodes, rival.splits
-        return stop_reason()
-
-    try:
-        return _advance(rival, budget, counted_stop, lambda: False)
-    finally:
-        tree.nodes, tree.splits = rival.nodes, rival.splits
-
-
-def _advance(
-    tree: Tree,
-    budget: _Budget,
-    stop_reason: Callable[[], Status | None],
-    is_urgent: Callable[[], bool],
-) -> tuple[bool, Status | None]:
-    """In steps that double, as only a count of nodes stops every loop at the same place."""
-    limit, first, most_pivots = tree.node_limit, tree.nodes, tree.lps.pivots + budget.pivots
-    try:
-        while True:
-            tree.node_limit = min(limit, first + min(2 * (tree.nodes - first) + 5, budget.nodes))
-            is_paused, stop = run_until(
-                tree, stop_reason, lambda: tree.nodes >= tree.node_limit or is_urgent()
+        tree.nodes, tree.splits = shown.nodes, shown.splits
+        tree.node_limit = min(limit, tree.nodes + count)
+        try:
+            return run_until(
+                tree, stop_reason, lambda: tree.nodes >= tree.node_limit or self._is_urgent()
             )
-            is_spent = tree.nodes >= first + budget.nodes or tree.lps.pivots >= most_pivots
-            if not is_paused or is_spent or is_urgent():
-                return is_paused, stop
-    finally:
-        tree.node_limit = limit
+        finally:
+            shown.nodes, shown.splits, tree.node_limit = tree.nodes, tree.splits, limit
+
+
+def _work(tree: Tree, solves: int, pivots: int) -> float:
+    assert isinstance(tree.relaxation, Envelopes)
+    of_pivot = PIVOT_WORK + WORK_PER_ENTRY * len(tree.relaxation.lp.template.matrix.values)
+    of_lp = LP_WORK * (tree.incumbents.lp_price if tree.frontier.name else 1.0)
+    return solves * (of_lp + 2 * of_pivot) + pivots * of_pivot
+
+
+def _has_hope(rival: Contender, mark: float) -> bool:
+    cutoff = rival.tree.pruner.cutoff
+    return cutoff - rival.tree.bound <= HOPELESS * (cutoff - mark)

@@ -53,13 +53,13 @@ def trial(kind, seed, backends=(None,)):
     typed = drawn(kind, seed)
     is_proof_due, rival = curves.solve_by_scip(typed) if kind == "curves" else (True, None)
     # Trees this small would never get to the cuts and the other relaxations.
-    first_nodes = 2 if kind == "quadratics" else trials.FIRST_NODES
+    schedule = (1, 4, 1e3, 1e4) if kind == "quadratics" else trials.SCHEDULE
     try:
         model, limits = (
             WAYS[way_of(seed)](typed),
             {"node_limit": typed.node_limit, "time_limit": 20},
         )
-        with patch.object(trials, "FIRST_NODES", first_nodes):
+        with patch.object(trials, "SCHEDULE", schedule):
             first, *others = (solve(model, backend=backend, **limits) for backend in backends)
     except Exception as error:
         return Trial(kind, seed, f"crash: {type(error).__name__}: {error}", None)

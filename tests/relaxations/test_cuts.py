@@ -7,7 +7,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from glmp_core import Model, Status, solve
+from glmp_core import Model
 from glmp_core.clock import Clock
 from glmp_core.lp.solver import LPContext
 from glmp_core.plugins import load_plugin
@@ -40,12 +40,13 @@ def random_quadratic(seed, integer):
     """The model, and a grid that holds its corners and all its whole points."""
     rng, model = np.random.default_rng(seed), Model()
     lower = rng.integers(-2, 3, 5) + (0 if integer else rng.random(5).round(2))
-    x = model.add_variables(5, lb=lower, ub=lower + 2, integer=integer)
+    widths = np.array([2, 1, 1, 2, 1]) if integer else np.full(5, 2)
+    x = model.add_variables(5, lb=lower, ub=lower + widths, integer=integer)
     for weights in rng.uniform(-1, 2, (2, 5)).round(1):
-        model.add_constraint(weights @ x <= float(weights @ (lower + 1)) + 0.75)
+        model.add_constraint(weights @ x <= float(weights @ (lower + widths / 2)) + 0.25)
     pairs = (rng.normal() * (x[i] - lower[i] - 1) * (x[j] - lower[j] - 1) for i, j in PAIRS)
     model.minimize(sum(pairs) - 3 * (weights @ x) + 0.3 * (x[0] + 0.7 * x[1]) * x[2])
-    return model, [1.0 * lower + steps for steps in product(range(3), repeat=5)]
+    return model, [1.0 * lower + steps for steps in product(*map(range, widths + 1))]
 
 
 PAIRS = list(combinations(range(5), 2))
@@ -55,7 +56,7 @@ PAIRS = list(combinations(range(5), 2))
 def test_no_cut_removes_a_feasible_point(separator, monkeypatch):
     monkeypatch.setattr(rounds, "SEPARATORS", [separator])
     cuts = 0
-    for seed in range(8):
+    for seed in range(12):
         model, grid = random_quadratic(seed, integer=seed % 2 == 0)
         problem, found = strengthened(model)
         if found:
@@ -87,13 +88,13 @@ def test_rounding_closes_a_knapsack():
     assert (found.bound_before, found.bound) == pytest.approx((-1.5, -1))
 
 
-def test_a_dense_quadratic_is_proved_with_cuts_in_few_nodes():
-    rng, model = np.random.default_rng(1), Model()
-    x = model.add_variables(18, lb=-1, ub=1)
-    weights = np.triu(rng.integers(-9, 10, (18, 18)), 1)
-    model.minimize(sum(float(weights[i, j]) * x[i] * x[j] for i, j in combinations(range(18), 2)))
-    corners = 1.0 - 2 * ((np.arange(2**17)[:, None] >> np.arange(18)) & 1)
-    result = solve(model, node_limit=400)
-    assert result.status is Status.OPTIMAL
-    assert "cuts" in result.method
-    assert result.objective == pytest.approx(((corners @ weights) * corners).sum(axis=1).min())
+def test_rounding_a_chain_of_rows_finds_that_each_window_needs_a_day_off():
+    model, run = Model(), 0
+    off = model.add_variables(9, lb=0, ub=1, integer=True)
+    for day in off:
+        run, before = model.add_variable(lb=0, ub=2, integer=True), run
+        model.add_constraint(run == (before + 1) * (1 - day))
+    model.minimize(off.sum())
+    _, found = strengthened(model)
+    assert found.bound_before < 2.5
+    assert found.bound == pytest.approx(3)

@@ -13,16 +13,17 @@ from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.problem import Problem, Products
 from glmp_core.relaxations.cones import Cones
 from glmp_core.relaxations.cuts.bound_factors import bound_factor_cuts
-from glmp_core.relaxations.cuts.gomory import gomory_cuts
 from glmp_core.relaxations.cuts.odd_cycles import odd_cycle_cuts
+from glmp_core.relaxations.cuts.roundings import rounding_cuts
 from glmp_core.relaxations.cuts.rows import TERM_ERROR, Cuts, Vertex
 from glmp_core.relaxations.formulation import Formulation, with_rows
 
-SEPARATORS = (odd_cycle_cuts, bound_factor_cuts, gomory_cuts)
+SEPARATORS = (odd_cycle_cuts, bound_factor_cuts, rounding_cuts)
 LARGEST_LP = 100_000  # entries
 MOST_ROUNDS = 30
+SHORT_CUT = 10  # a cut with no more entries is kept even if it is slack, as nodes may need it
 # The rounds end once this many in a row have closed less than this share of the gap.
-PATIENCE, LEAST_PROGRESS = 3, 0.03
+PATIENCE, LEAST_PROGRESS = 4, 0.03
 LEAST_DEPTH = 1e-4  # a cut's distance from the point, where each column's range is one
 
 
@@ -62,7 +63,9 @@ def with_cuts(
         point, basis, duals = outcome.point, outcome.basis, outcome.duals[: -pool.capacity]
         bounds.append(max([outcome.bound, *bounds[-1:]]))
         is_tight = pool.is_tight(point)
-        kept = pool.cuts.take(np.flatnonzero(outcome.duals[-pool.capacity :]))
+        sizes = pool.cuts.matrix.row_sizes
+        is_kept = (outcome.duals[-pool.capacity :] != 0) | (sizes <= SHORT_CUT)
+        kept = pool.cuts.take(np.flatnonzero(is_kept & (sizes > 0)))
         if _has_tailed_off(bounds, cutoff_after(point)):
             break
         focus = relaxation.assess(box, focus, point, duals, 0.0).focus
@@ -118,14 +121,15 @@ def _has_tailed_off(bounds: list[float], cutoff: float) -> bool:
 
 
 def _deepest(vertex: Vertex, cuts: Cuts) -> Cuts:
-    """The distinct cuts that the point violates, deepest first, scaled to a norm near one."""
+    """The distinct violated cuts, deep and short ones first, scaled to a norm near one."""
     matrix, sides = cuts
     moves = matrix.values * vertex.ranges[matrix.columns]
     norms = np.sqrt(sum_by(matrix.rows, moves**2, len(sides))) + 1e-300
     depths = (matrix.times(vertex.point[: matrix.shape[1]]) - sides) / norms
     # Parallel cuts take the same value at any probe.
     marks = sum_by(matrix.rows, moves * np.sin(matrix.columns + 1.0), len(sides)) / norms
-    order = np.argsort(-depths.round(9), kind="stable")[: np.count_nonzero(depths > LEAST_DEPTH)]
+    scores = np.where(depths > LEAST_DEPTH, depths / np.sqrt(1 + matrix.row_sizes), 0.0)
+    order = np.argsort(-scores.round(9), kind="stable")[: np.count_nonzero(depths > LEAST_DEPTH)]
     order = order[np.sort(np.unique(marks[order].round(9), return_index=True)[1])]
     units = power_of_two(norms)
     return Cuts(matrix.with_values(matrix.values / units[matrix.rows]), sides / units).take(order)

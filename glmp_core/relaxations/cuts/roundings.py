@@ -1,7 +1,10 @@
-"""Gomory's mixed-integer cuts, as the rounding of a sum of tight rows (Nemhauser and Wolsey 1990).
+"""Mixed-integer rounding cuts (Nemhauser and Wolsey 1990) on aggregated rows.
 
-Any multipliers give a valid cut, so they need no basis from the backend and no accuracy.
+As in Marchand and Wolsey's method (2001), tight rows are summed so that the columns strictly
+inside their bounds cancel. Any multipliers give a valid cut, so they need no accuracy.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,13 +12,13 @@ from glmp_core.arrays import EPSILON, Bools, Floats, Ints, SparseMatrix, marked,
 from glmp_core.relaxations.cuts.rows import TERM_ERROR, Cuts, Terms, Vertex
 
 LEAST_FRACTION = 0.02
-MOST_CUTS = 100
+MOST_SUMS = 100
 LARGEST_TABLEAU = 300_000
 # A dense cut slows every node's LP. It may have this many entries, and this share of the columns.
 FEW_ENTRIES, DENSE_SHARE = 30, 0.2
 
 
-def gomory_cuts(vertex: Vertex) -> Cuts:
+def rounding_cuts(vertex: Vertex) -> Cuts:
     z, lower, upper = (a[: vertex.width] for a in (vertex.point, vertex.lp.lower, vertex.lp.upper))
     fractions = np.abs(z - np.rint(z)) * vertex.integer
     if fractions.max(initial=0.0) < LEAST_FRACTION:
@@ -25,9 +28,11 @@ def gomory_cuts(vertex: Vertex) -> Cuts:
     if not 0 < len(sides) * (len(sides) + vertex.width) <= LARGEST_TABLEAU:
         return Cuts.none()
     matrix = rows.to_dense()
-    multipliers = _inverse_rows(matrix[:, inner])
-    best = np.argsort(-fractions[inner], kind="stable")[:MOST_CUTS]
-    multipliers = multipliers[best[fractions[inner][best] >= LEAST_FRACTION]]
+    # Continuous columns cancel first, general integers next, and binaries stay.
+    stages = 1 * vertex.integer + (vertex.integer & (vertex.ranges < 1.5))
+    stages[vertex.problem.size :] = 0  # a product may be whole, but rounding it gains little
+    multipliers = np.vstack(list(_sums(matrix[:, inner], stages[inner], fractions[inner])))
+    multipliers[np.abs(multipliers) < 1e-10] = 0.0
 
     # Each column becomes its distance from the nearer bound, and each row gets its slack.
     signs = np.where(upper - z < z - lower, -1.0, 1.0)
@@ -39,7 +44,7 @@ def gomory_cuts(vertex: Vertex) -> Cuts:
     share = TERM_ERROR + EPSILON * (len(sides) + vertex.width)
     errors = share * (np.abs(multipliers) @ (2 * np.abs(matrix) @ sizes + np.abs(sides)))
     totals = multipliers @ sides - summed @ ends + errors
-    rests = (totals - np.floor(totals))[:, None]
+    rests = totals - np.floor(totals)
     on_columns = signs * _rounded(signs * summed, vertex.integer, rests)
     on_slacks = _rounded(multipliers, has_whole_slack, rests)
 
@@ -49,7 +54,7 @@ def gomory_cuts(vertex: Vertex) -> Cuts:
     magnitudes = slack_sizes @ (np.abs(matrix) @ sizes + np.abs(sides))
     magnitudes += 2 * (np.abs(on_columns) + 2 * (summed != 0) * vertex.integer) @ sizes
     constants = on_slacks @ sides - on_columns @ ends - np.floor(totals) - share * magnitudes
-    is_usable = np.abs(rests[:, 0] - 0.5) < 0.5 - LEAST_FRACTION / 2
+    is_usable = np.abs(rests - 0.5) < 0.5 - LEAST_FRACTION / 2
     is_usable &= (np.abs(entries) > 1e-9).sum(axis=1) <= FEW_ENTRIES + DENSE_SHARE * vertex.width
     found, count = SparseMatrix.from_dense(entries[is_usable]), int(is_usable.sum())
     return vertex.cuts(
@@ -61,9 +66,13 @@ def gomory_cuts(vertex: Vertex) -> Cuts:
 
 def _rounded(weights: Floats, is_whole: Bools, rests: Floats) -> Floats:
     """The weights of a mixed-integer rounding, for a side with these fractional parts."""
-    floors = np.floor(weights)
-    whole = floors + np.maximum(weights - floors - rests, 0.0) / (1 - rests)
-    return np.where(is_whole, whole, np.minimum(weights, 0.0) / (1 - rests))
+    rows, columns = np.nonzero(weights)
+    values, rest = weights[rows, columns], rests[rows]
+    floors = np.floor(values)
+    whole = floors + np.maximum(values - floors - rest, 0.0) / (1 - rest)
+    rounded = np.zeros(weights.shape)
+    rounded[rows, columns] = np.where(is_whole[columns], whole, values.clip(max=0.0) / (1 - rest))
+    return rounded
 
 
 def _tight_rows(vertex: Vertex) -> tuple[SparseMatrix, Floats, Bools]:
@@ -90,20 +99,29 @@ def _tight_rows(vertex: Vertex) -> tuple[SparseMatrix, Floats, Bools]:
     return SparseMatrix(shape, rows.rows, rows.columns, values), sides, has_whole_slack
 
 
-def _inverse_rows(matrix: Floats) -> Floats:
-    """For each column, multipliers of the rows that leave it alone, by Gauss-Jordan elimination."""
+def _sums(matrix: Floats, stages: Ints, fractions: Floats) -> Iterator[Floats]:
+    """Multipliers that cancel the columns of stage 0, and then those of stage 1 too.
+
+    Each sum is divided so that some fractional column's weight is one, or minus one.
+    """
     height, width = matrix.shape
-    table, is_free = np.hstack([matrix, np.eye(height)]), np.ones(height, dtype=bool)
-    pivots: Ints = np.full(width, height)
-    for column in range(width):
-        sizes = np.abs(table[:, column]) * is_free
-        if sizes.max() < 1e-7:
-            continue
-        pivots[column] = row = int((sizes >= 0.1 * sizes.max()).argmax())
-        is_free[row] = False
-        table[row] /= table[row, column]
-        others = np.flatnonzero(np.abs(table[:, column]) > 1e-12)
-        others = others[others != row]
-        table[others] -= table[others, column, None] * table[row]
-    multipliers = np.vstack([table[:, width:], np.zeros(height)])[pivots]
-    return np.where(np.abs(multipliers) > 1e-10, multipliers, 0.0)
+    table = np.hstack([matrix, np.eye(height)])
+    for stage in range(1 + bool((stages == 1).any())):
+        for column in np.flatnonzero(stages == stage):
+            _eliminate(table, column)
+        sizes = np.abs(table[:, :width])
+        rows, columns = np.nonzero((sizes > 1e-6) & (fractions >= LEAST_FRACTION))
+        weights = sizes[rows, columns]
+        first = np.unique(rows + 1j * weights.round(6), return_index=True)[1]
+        best = first[np.argsort(-fractions[columns[first]], kind="stable")[:MOST_SUMS]]
+        sums = table[rows[best], width:] / weights[best, None]
+        yield from (sums, -sums)
+
+
+def _eliminate(table: Floats, column: int) -> None:
+    """Gauss's step, which uses up the first row with a large enough entry."""
+    rows = np.flatnonzero(np.abs(table[:, column]) > 1e-9)
+    if len(rows):
+        entries = table[rows, column]
+        pivot = (np.abs(entries) >= 0.1 * np.abs(entries).max()).argmax()
+        table[rows] -= (entries / entries[pivot])[:, None] * table[rows[pivot]]
