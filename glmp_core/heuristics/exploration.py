@@ -12,8 +12,9 @@ from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Box
 from glmp_core.tightening.pruning import Pruner
 
-NODES = 60  # for the tree of one neighbourhood
+NODES = 100  # for the tree of one neighbourhood
 SET_UP = 8.0  # its presolve and relaxation, in LPs
+REMEMBERED, BLENDED = 30, 4
 FIRST_SHARE, GROWTH = 0.3, 1.3
 WORTHWHILE = 1e-4  # a smaller share of the objective is no success
 
@@ -32,19 +33,26 @@ class Exploration:
         self._rng = np.random.default_rng(0)
         self._boxes = Neighbourhoods(problem, self._rng)
         self._shares: dict[str, float] = {}
+        self._points: list[Floats] = []
+
+    def remember(self, x: Floats) -> None:
+        """Keep a sample of the LPs' points."""
+        if len(self._points) < REMEMBERED:
+            self._points.append(x)
+        else:
+            self._points[self._rng.integers(REMEMBERED)] = x
 
     def heuristics(self) -> list[Heuristic]:
         problem, chosen = self._problem, []
         kinds = ["rounding", "agreement", "mutation"] * bool(problem.integer.sum() > 5)
-        is_rugged = (problem.is_nonlinear & ~problem.integer).any() and problem.has_products[
-            1:
-        ].any()
+        is_rugged = _is_rugged(problem)
         kinds += ["cover"] * bool(is_rugged and len(self._boxes.pairs[0]))
         for kind in kinds:
             needs_point = kind in ("agreement", "mutation")
             run = partial(self._judged, partial(self._search_in, kind))
             chosen.append(Heuristic(kind, run, needs_point, is_compiled=True, overhead=SET_UP))
         if is_rugged:
+            chosen.append(Heuristic("blend", partial(self._judged, self._blend), overhead=2))
             chosen.append(Heuristic("restart", partial(self._judged, self._restart), overhead=2))
             chosen.append(Heuristic("hop", partial(self._judged, self._hop), True, overhead=2))
         return chosen
@@ -61,6 +69,14 @@ class Exploration:
         is_exhausted = self._search(box, NODES)
         if self._pruner.best == before:
             self._shares[kind] = min(share * GROWTH, 0.9) if is_exhausted else share / GROWTH
+
+    def _blend(self, x: Floats) -> None:
+        """A mean of LPs' points meets the linear rows, and has few zeros to trap a descent."""
+        best = self._pruner.point
+        points = [x, *self._points, *([] if best is None else [best])]
+        chosen = self._rng.integers(len(points), size=BLENDED)
+        mean = self._rng.dirichlet(np.ones(BLENDED)) @ np.array([points[k] for k in chosen])
+        self._descend_from(np.where(self._problem.integer, points[chosen[0]], mean))
 
     def _restart(self, x: Floats) -> None:
         """Multistart: all the real variables anew."""
@@ -85,3 +101,12 @@ class Exploration:
             np.minimum(self._problem.upper, x + reach),
         )
         return self._rng.uniform(lower, np.maximum(lower, upper))
+
+
+def _is_rugged(problem: Problem) -> bool:
+    """Whether some row stays nonlinear once the integers are fixed."""
+    is_real, (row, left, right, _) = ~problem.lifted.integer, problem.products
+    curves = problem.curves
+    return bool(
+        row[is_real[left] & is_real[right]].any() or curves.row[is_real[curves.argument]].any()
+    )

@@ -14,7 +14,7 @@ from glmp_core.heuristics.exploration import Exploration
 from glmp_core.heuristics.judge import Judge
 from glmp_core.heuristics.local_search import LocalSearch
 from glmp_core.heuristics.newton import newton
-from glmp_core.heuristics.portfolio import FREE_LPS, Portfolio
+from glmp_core.heuristics.portfolio import FREE_WORK, Portfolio, Prices, pivot_price
 from glmp_core.heuristics.rays import Unbounded, find_ray
 from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.completion import Completion
@@ -49,6 +49,7 @@ class Incumbents:
         self._search_part = None if is_plain else search_part
         self.lp_price = 1.0  # what an LP of the tree costs; a compiled node loop lowers it
         self._presolved, self.problem = presolved, presolved.problem
+        self._pivot_price = pivot_price(self.problem)
         self._pruner, self._lps, self._is_plain = pruner, lps, is_plain
         self._judge = Judge(presolved, pruner.tolerances)
         self._completion = Completion(self.problem)
@@ -95,14 +96,21 @@ class Incumbents:
 
     def explore(self, point: Floats) -> None:
         """Spend on the dearer heuristics what the tree's LPs have earned."""
-        if self._search_part and self.lp_price * self._lps.solves > FREE_LPS:
-            x, has_point = point[: self.problem.size], self._pruner.point is not None
-            self._portfolio.run_if_earned(x, has_point, self.lp_price)
+        if self._search_part is None:
+            return
+        x, prices = point[: self.problem.size], Prices(self.lp_price, self._pivot_price)
+        if (work := prices.work(self._lps)) > FREE_WORK / 10:
+            self._exploration.remember(x)
+        if work > FREE_WORK:
+            self._portfolio.run_if_earned(x, self._pruner.point is not None, prices)
+
+    @cached_property
+    def _exploration(self) -> Exploration:
+        return Exploration(self.problem, self._pruner, self.descend_from, self._search_in)
 
     @cached_property
     def _portfolio(self) -> Portfolio:
-        exploration = Exploration(self.problem, self._pruner, self.descend_from, self._search_in)
-        return Portfolio(exploration.heuristics(), self._lps)
+        return Portfolio(self._exploration.heuristics(), self._lps)
 
     def _search_in(self, box: Box, nodes: int) -> bool:
         assert self._search_part is not None

@@ -13,7 +13,7 @@ from glmp_core.lp.solver import LPSolver
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Box
 
-STEPS = 25
+STEPS = 40
 PENALTY_RISES = 4
 FEASIBLE = 1e-9
 STEERING = 0.3

@@ -1,18 +1,37 @@
 """Shares a budget among the dearer heuristics, by what each has found for its cost.
 
-This is adaptive large neighbourhood search (Hendel 2022). The budget counts LPs, so runs repeat.
+This is adaptive large neighbourhood search (Hendel 2022). The budget counts LPs and pivots, so
+runs repeat. Its unit of work is a small LP that Python sets up, about a millisecond.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from glmp_core.arrays import Floats
 from glmp_core.lp.solver import LPContext
+from glmp_core.presolve.problem import Problem
 
-# For each LP of the tree. The share falls with every failure since the last success.
-MOST_SHARE, LEAST_SHARE = 1.0, 0.05
-HALVING_FAILURES = 8
-FREE_LPS = 50  # a tree that ends within so many pays nothing
+# For each unit of the tree's work. The share halves once so much is spent since the last success.
+FIRST_SHARE, MOST_SHARE, LEAST_SHARE = 0.25, 1.0, 0.05
+SHARE_WITHOUT_POINT = 0.5
+HALVING_WORK = 250.0
+FREE_WORK = 100.0  # a tree that ends within so much pays nothing
+MEMORY = 0.85
+PIVOTS_TIMES_LINES = 20_000  # in one unit of work
+
+
+def pivot_price(problem: Problem) -> float:
+    """By the LP's rows and columns, of which a product brings about four."""
+    return (problem.size + problem.row_count + 4 * len(problem.products.row)) / PIVOTS_TIMES_LINES
+
+
+class Prices(NamedTuple):
+    lp: float
+    pivot: float
+
+    def work(self, lps: LPContext) -> float:
+        return self.lp * lps.solves + self.pivot * lps.pivots
 
 
 @dataclass
@@ -21,29 +40,30 @@ class Heuristic:
     run: Callable[[Floats], bool]  # from an LP's point; true if the incumbent improved
     needs_point: bool = False
     is_compiled: bool = False  # whether its LPs cost what the tree's do
-    overhead: float = 0.0  # of one run, in LPs
+    overhead: float = 0.0  # the work of one run, beside its LPs
     spent: float = 0.0
-    successes: int = 0
+    successes: float = 0.0  # older ones count for less
 
 
 class Portfolio:
     def __init__(self, heuristics: list[Heuristic], lps: LPContext) -> None:
         self._heuristics, self._lps = heuristics, lps
-        self._credit, self._counted, self._failures = -MOST_SHARE * FREE_LPS, 0, 0.0
+        self._credit, self._counted = 0.0, FREE_WORK
+        self._wasted = HALVING_WORK * (MOST_SHARE / FIRST_SHARE - 1)
 
-    def run_if_earned(self, x: Floats, has_point: bool, lp_price: float) -> None:
-        """One of the tree's LPs costs `lp_price` times as much as one that Python sets up."""
-        lps = self._lps
-        share = max(MOST_SHARE / (1 + self._failures / HALVING_FAILURES), LEAST_SHARE)
-        self._credit += share * lp_price * (lps.solves - self._counted)
-        self._counted = lps.solves
+    def run_if_earned(self, x: Floats, has_point: bool, prices: Prices) -> None:
+        """`prices` are those of the tree's LPs."""
+        lps, share = self._lps, max(MOST_SHARE / (1 + self._wasted / HALVING_WORK), LEAST_SHARE)
+        share = share if has_point else max(share, SHARE_WITHOUT_POINT)
+        self._credit += share * (prices.work(lps) - self._counted)
         usable = [h for h in self._heuristics if has_point or not h.needs_point]
         while usable and self._credit > 0:
             chosen = min(usable, key=lambda h: (h.spent + h.overhead) / (1 + 2 * h.successes))
-            has_paid = chosen.run(x)
-            cost = chosen.overhead + (lps.solves - self._counted) * (
-                lp_price if chosen.is_compiled else 1.0
-            )
-            self._counted, self._credit = lps.solves, self._credit - cost
-            chosen.spent, chosen.successes = chosen.spent + cost, chosen.successes + has_paid
-            self._failures = 0 if has_paid else self._failures + cost / 30
+            own = prices if chosen.is_compiled else prices._replace(lp=1.0)
+            before, has_paid = own.work(lps), chosen.run(x)
+            cost = chosen.overhead + own.work(lps) - before
+            self._credit -= cost
+            chosen.spent += cost
+            chosen.successes = MEMORY * chosen.successes + has_paid
+            self._wasted = 0.0 if has_paid else self._wasted + cost
+        self._counted = prices.work(lps)

@@ -45,7 +45,7 @@ def search_part(
     own.best, own.cutoff = pruner.best, pruner.cutoff
     incumbents = Incumbents(presolved.after(problem, step), own, lps, is_plain=False)
     relaxation = Auto().build(problem, BuildContext(lps, 0.01 * pruner.tolerances.feasibility_tol))
-    rules = Rules(branching.Auto(), node_selection.Auto(), is_plain=False)
+    rules = Rules(branching.Auto(), node_selection.DepthFirst(), is_plain=False)
     tree = Tree(relaxation, rules, incumbents, own, lps)
     tree.node_limit = most_nodes
     tree.frontier.add([Node(relaxation.directions.root, -math.inf)])
