@@ -177,3 +177,13 @@ def test_a_relaxation_that_knows_only_products_refuses_a_curve_by_name(relaxatio
     m.add_constraint(x * glmp.log(x + 1) <= 1)
     with pytest.raises(UnsupportedError, match=r"knows only products.*log\(x \+ 1\)"):
         m.solve(relaxation=relaxation)
+
+
+@pytest.mark.parametrize("sense", ["minimize", "maximize"])
+def test_a_sum_of_ratios_takes_logs_only_where_it_is_minimised(sense):
+    m = glmp.Model()
+    x, y = m.add_variables(2, lb=0, ub=1)
+    getattr(m, sense)((x + y + 1) / (x + 2 * y + 3) + (4 * x + 8 * y + 12) / (x + y + 1))
+    result = m.solve()
+    assert result.objective == pytest.approx({"minimize": 8.5, "maximize": 12 + 1 / 3}[sense])
+    assert result.method.startswith("curves") == (sense == "minimize")

@@ -22,7 +22,7 @@ from glmp_core.presolve.reformulation.power_products import (
     is_one_term,
     terms_of,
 )
-from glmp_core.presolve.statement import BOTH, DOWN, UP, Row, Statement, turned
+from glmp_core.presolve.statement import BOTH, DOWN, UP, Row, Statement, turned, variables_of
 
 ORDINARY = 2.0**12  # a factor beyond this size, or below its inverse, gets a unit of its own
 
@@ -46,20 +46,24 @@ class Logs:
 
     def _objective(self, row: Row) -> Row:
         product = self._sole_product(row.terms)
-        if product and (_is_long(product) or product.exponents or _is_concave_pair(product)):
-            signed = self._products.signed(product)
-            push = DOWN if signed and signed.sign > 0 else UP
-            if (
-                signed
-                and self._has_logs(signed, push)
-                and (_is_long(signed) or product.exponents or push == UP)
-            ):
+        signed = self._products.signed(product) if product and self._may_gain(product) else None
+        if product and signed:
+            push = DOWN if signed.sign > 0 else UP
+            gains = _is_long(signed) or product.exponents or push == UP
+            if gains and self._has_logs(signed, push):
                 offset = row.terms.number
                 self._statement.logarithmic = Logarithmic(
                     signed.sign, float(offset), error_of(offset), self._can_vanish(signed)
                 )
                 return Row(self._sum_of_logs(signed, signed.sign))
-        return row._replace(terms=self._with_exponentials(row.terms, row.push))
+        return row._replace(terms=self._with_exponentials(row.terms, DOWN))
+
+    def _may_gain(self, product: PowerProduct) -> bool:
+        """A maximised pair is concave in logs. Of whole factors, it prunes by its step instead."""
+        if list(product.powers.values()) == [1, 1] and not product.exponents:
+            variables = (j for y in product.powers for part in y.walk() for j in variables_of(part))
+            return product.sign < 0 and not all(self._statement.integer[j] for j in variables)
+        return _is_long(product) or bool(product.exponents)
 
     def _constraint(self, row: Row) -> Row:
         product = self._sole_product(row.terms)
@@ -89,7 +93,7 @@ class Logs:
             return terms
         links = [j for j in terms.linear if j in self._products.chain]
         parts = terms_of(terms) + [Terms(linear={j: terms.linear[j]}) for j in links]
-        restated = [self._exponential(part, push) for part in parts]
+        restated = [self._exponential(part, push, len(parts) == 1) for part in parts]
         if not any(restated):
             return terms
         total = Sum()
@@ -99,16 +103,15 @@ class Logs:
             total.add(1.0, new or old)
         return total.terms()
 
-    def _exponential(self, term: Terms, push: int) -> Terms | None:
+    def _exponential(self, term: Terms, push: int, is_alone: bool) -> Terms | None:
         product = self._products.of(term)
         if _is_conic(product, push):
             return None
         # The planes of three plain variables are as tight, and need no further splitting.
         is_trilinear = product.degree == 3 and all(map(is_one_term, product.powers))
+        is_long = _is_long(product) and (product.has_curves or not is_trilinear)
         is_of_exponentials = len(product.exponents) > 1 and not product.powers
-        if not is_of_exponentials and (
-            not _is_long(product) or (is_trilinear and not product.has_curves)
-        ):
+        if not (is_long or is_of_exponentials or (_is_least_ratio(product, push) and not is_alone)):
             return None
         signed = self._products.signed(product)
         if signed is None or not self._has_logs(signed, BOTH):
@@ -194,5 +197,8 @@ def _is_conic(product: PowerProduct, push: int) -> bool:
     return is_pair and is_affine and turned(push, product.sign) == DOWN
 
 
-def _is_concave_pair(product: PowerProduct) -> bool:
-    return list(product.powers.values()) == [1, 1] and product.sign < 0
+def _is_least_ratio(product: PowerProduct, push: int) -> bool:
+    """A ratio of sums that is pushed down. In logs, only its numerator needs splitting."""
+    is_ratio = sorted(product.powers.values()) == [-1, 1] and not product.exponents
+    is_of_sums = all(base.degree == 1 and len(base.linear) > 1 for base in product.powers)
+    return is_ratio and is_of_sums and turned(push, product.sign) == DOWN
