@@ -61,6 +61,10 @@ class Problem:
     def row_count(self) -> int:
         return len(self.row_lower)
 
+    @property
+    def is_boxed(self) -> bool:
+        return bool(np.isfinite(self.upper - self.lower).all())
+
     @cached_property
     def operands(self) -> SparseMatrix:
         """Every operand as a linear form of the variables."""

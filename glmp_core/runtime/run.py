@@ -75,7 +75,8 @@ class Run:
             self._saving.drop_point()  # it met the rows only within the tolerance
         stage = self._stage
         if status in (Status.OPTIMAL, Status.UNRESOLVED) and isinstance(stage, Searching):
-            if (point := stage.point) and (message := why_unattained(self._model, point)):
+            point = None if stage.presolved.problem.is_boxed else stage.point
+            if point and (message := why_unattained(self._model, point)):
                 status = Status.UNRESOLVED
             elif status is Status.UNRESOLVED:
                 message = why_unresolved(stage.presolved, stage.tree, self._lps)

@@ -44,6 +44,8 @@ class GeometricProgram:
             gains, costs = self._signed(statement.rows[0].terms, 0.0)
             if gains and (costs or len(gains) > 1):
                 return False
+            for product in (*costs, *gains):  # before the rows, which are dear to take apart
+                _require_sums_pushed_down(product, product.sign)
             rows = [self._inequalities(row) for row in statement.rows[1:]]
             inequalities = [inequality for row in rows for inequality in row]
             for product in (*costs, *(p for small, _ in inequalities for p in small)):
@@ -94,12 +96,9 @@ class GeometricProgram:
         """A factor is a variable, or else a posynomial that is pushed down."""
         if product.exponents or depth > DEEPEST:
             raise _NotGeometric
-        for base, power in product.powers.items():
-            if _is_variable(base):
-                continue
-            if push * power < 0 or base.term_count + bool(base.constant) < 2:
-                raise _NotGeometric
-            if base not in self._sums:
+        _require_sums_pushed_down(product, push)
+        for base in product.powers:
+            if not _is_variable(base) and base not in self._sums:
                 negative, self._sums[base] = self._signed(base, base.number)
                 if negative:
                     raise _NotGeometric
@@ -173,6 +172,13 @@ def _may_be_geometric(statement: Statement) -> bool:
         and any(terms.degree > 2 or not terms.is_polynomial for terms in functions)
         and sum(terms.term_count for terms in functions) <= MOST_TERMS
     )
+
+
+def _require_sums_pushed_down(product: PowerProduct, push: float) -> None:
+    for base, power in product.powers.items():
+        is_sum = base.term_count + bool(base.constant) > 1
+        if not (_is_variable(base) or (is_sum and push * power >= 0)):
+            raise _NotGeometric
 
 
 def _is_variable(terms: Terms) -> bool:
