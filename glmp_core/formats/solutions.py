@@ -11,6 +11,7 @@ from glmp_core.errors import FileError
 from glmp_core.formats.files import extension
 from glmp_core.formats.numerals import read_number, shown, write_number
 from glmp_core.formats.quoting import QUOTED, quoted, unquoted
+from glmp_core.formats.solution_table import Table, table_in
 from glmp_core.formats.text import Lines
 from glmp_core.result import Result
 
@@ -76,7 +77,12 @@ def read_values(lines: Lines) -> dict[str, float]:
     has_only_comments = all(line.lstrip()[0] == "#" for _, line in numbered)
     if _is_line(numbered[0][1], "model status") or (has_only_comments and not is_ours):
         raise FileError(NO_POINT, path)
-    return _from_text(numbered, path, None, is_typed=not is_ours)
+    table = None if is_ours else table_in([line for _, line in numbered])
+    rows = numbered[table.first_row :] if table else numbered
+    values = _from_text(rows, path, None, table, is_typed=not is_ours)
+    if table and not values:
+        raise FileError(NO_POINT, path)
+    return values
 
 
 def _is_line(line: str, words: str) -> bool:
@@ -84,7 +90,12 @@ def _is_line(line: str, words: str) -> bool:
 
 
 def _from_text(
-    numbered: Iterable[tuple[int, str]], path: str, count: re.Match[str] | None, *, is_typed: bool
+    numbered: Iterable[tuple[int, str]],
+    path: str,
+    count: re.Match[str] | None,
+    table: Table | None = None,
+    *,
+    is_typed: bool,
 ) -> dict[str, float]:
     """In a file that a person may have typed, a sign may stand between the name and the value."""
     values: dict[str, float] = {}
@@ -97,7 +108,9 @@ def _from_text(
         if _REMARK.match(text) or not text.strip(",;") or (not values and _TITLES.fullmatch(text)):
             continue
         try:
-            if is_typed and (match := _SEPARATED.fullmatch(text)):
+            if table and (entry := table.entry(line)):
+                name, numeral = entry
+            elif is_typed and (match := _SEPARATED.fullmatch(text)):
                 name, numeral = unquoted(match[1]) if text[0] == '"' else match[1], match[2]
             else:
                 name, numeral = _split(text, has_index=bool(count and count[1]))
@@ -149,5 +162,6 @@ def _from_json(lines: Lines) -> dict[str, float]:
     values: dict[str, float] = data["values"] if is_result else data
     for name, value in values.items():
         if not isinstance(value, float) or not math.isfinite(value):
-            raise FileError(f"the value of {shown(name)} is not a finite number", path)
+            hint = ", but a string" * isinstance(value, str)
+            raise FileError(f"the value of {shown(name)} is not a finite number{hint}", path)
     return values

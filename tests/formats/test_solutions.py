@@ -68,6 +68,12 @@ def test_our_file_cut_anywhere_is_an_error(tmp_path, name):
         "x,1.5\ny, -2",
         'name,value\n"x","1.5"\ny,-2,\n,,',
         "Variable;Value\nx;1.5\ny;-2",
+        ",0\nx,1.5\ny,-2",
+        ",name,value\n0,x,1.5\n1,y,-2",
+        "value,name\n1.5,x\n-2,y",
+        "name\tcost\tvalue\tnote\nx\t7\t1.5\ny\t\t-2\tlow",
+        "Weekly report,\n,\nname,,value\nx,,1.5\ny,,-2",
+        "sep=;\nname;value\nx;1.5\ny;-2",
         "=obj= 3\nx 1.5\ny -2e0\n",
         HIGHS,
         "# Columns -2\nx 1.5 0\ny -2 7\n",
@@ -91,6 +97,11 @@ def test_layouts_of_other_solvers_and_of_people(tmp_path, text, encoding):
         ("x 1\ny 1,5", ":2:3: '1,5' has a decimal comma"),
         ("x,1,5", ":1:3: '1,5' has a decimal comma"),
         ("x;1,5", ":1:3: '1,5' has a decimal comma"),
+        ("name,value\nx,1,5", ":2:3: '1,5' has a decimal comma"),
+        ("name,value\nx,about 12", ":2:3: expected a number"),
+        ("name,value\nx,", ":2:1: this row has no value"),
+        ("name,value\n", "holds no point"),
+        ("x,1\nname,value\ny,2", ":2:6: expected a number"),
         ("x nan", ":1:3: a number cannot be NaN"),
         ("x 1\nx 2", ":2:1: a second value for 'x'"),
         ("a b 1", ":1:1: expected a name and a number"),
@@ -119,6 +130,11 @@ def test_a_file_named_json_must_hold_an_object(tmp_path, text, cause):
 def test_a_separator_within_a_name_is_part_of_it(tmp_path):
     (path := tmp_path / "point.csv").write_text('x[1,2],1\nx(a=b) = 2\n"a, b",3\na:b 4\nc,d 5')
     assert read_solution(path) == {"x[1,2]": 1, "x(a=b)": 2, "a, b": 3, "a:b": 4, "c,d": 5}
+
+
+def test_a_name_in_a_table_needs_no_quotes(tmp_path):
+    (path := tmp_path / "point.csv").write_text('name,value\nnight shift,1\nx[1,2],2\n"a, b",3')
+    assert read_solution(path) == {"night shift": 1, "x[1,2]": 2, "a, b": 3}
 
 
 def test_a_result_with_no_point_goes_only_into_json(tmp_path):
