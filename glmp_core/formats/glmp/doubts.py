@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from glmp_core.formats.draft import Draft
+from glmp_core.formats.glmp.functions import FUNCTIONS, OTHER_FUNCTIONS
 from glmp_core.formats.glmp.near_names import NearNames, is_respelling
 from glmp_core.formats.numerals import shown
 from glmp_core.formats.tokens import COMPARISONS, LINE_BREAK, SIGNS, Tokens, is_numeral
@@ -62,6 +63,8 @@ class _Judge:
         is_unlisted = mentions.has_list and name not in mentions.declared
         if not (is_free or is_unlisted or index not in self._used):
             return None
+        if is_free and self._is_bare_function(index, name):
+            return f"{shown(name)} is a new variable here; a function needs parentheses"
         near = self._meant(index, name)
         hint = f"; did you mean {shown(near)}?" if near else ""
         if is_free and not near and self._is_unit(index, name):
@@ -74,6 +77,8 @@ class _Judge:
             return f"{shown(name)} is a new variable with no bounds{hint}"
         if near:
             return f"{shown(name)} is in neither the objective nor a constraint{hint}"
+        if is_free and self._is_stray_word(index):
+            return f"{shown(name)} is a new variable that multiplies what stands before it"
         return None
 
     def _meant(self, index: int, name: str) -> str | None:
@@ -91,6 +96,20 @@ class _Judge:
                 if count == 1 or is_clear or self._mentions.has_list:
                     return other
         return None
+
+    def _is_bare_function(self, index: int, name: str) -> bool:
+        """As in `log x`."""
+        following = self._words[self._mentions.firsts[index] + 1]
+        is_operand = following in self._draft.index_of or is_numeral(following)
+        return is_operand and (name.lower() in FUNCTIONS or name.lower() in OTHER_FUNCTIONS)
+
+    def _is_stray_word(self, index: int) -> bool:
+        """As in `20 chairs weekly`: a last factor, with no `*`, that stands nowhere else."""
+        words, first = self._words, self._mentions.firsts[index]
+        before = self._draft.index_of.get(words[first - 1])
+        is_factor = words[first - 1] == ")" or (before is not None and before not in self._free)
+        is_word = len(words[first]) > 2 and words[first].isalpha()
+        return is_word and is_factor and self._counts[words[first]] == 1
 
     def _is_unit(self, index: int, name: str) -> bool:
         """As in `<= 90 kg`. A word that we know for a unit may also stand elsewhere, or twice."""
