@@ -1,5 +1,7 @@
 #include "lp/basis.hpp"
 
+#include <cstring>
+
 namespace glmp {
 namespace {
 
@@ -13,6 +15,12 @@ constexpr int LARGEST_BLOCK = 6000;
 
 double swept(double value) { return std::abs(value) > DUST ? value : 0.0; }
 
+std::uint64_t hash_of(int entry, double value) {
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &value, sizeof bits);
+  return scrambled(scrambled(bits) + entry);
+}
+
 }  // namespace
 
 Basis::Basis(const Pattern& pattern, const Kernels& kernels)
@@ -21,13 +29,16 @@ Basis::Basis(const Pattern& pattern, const Kernels& kernels)
       first_row_(padded(pattern.width)),
       place_(first_row_ + padded(pattern.height), NONE),
       is_stale_(pattern.height),
+      row_hashes_(pattern.height),
       multipliers_(padded(std::min(pattern.height, pattern.width) + 1)),
       by_row_(multipliers_),
       by_column_(multipliers_),
       step_(place_.size()) {}
 
 void Basis::set_entry(int entry, double value) {
-  if (matrix_.rows.get(entry) == value) return;
+  const double old = matrix_.rows.get(entry);
+  if (old == value) return;
+  row_hashes_[matrix_.pattern.rows[entry]] += hash_of(entry, value) - hash_of(entry, old);
   matrix_.set(entry, value);
   if (is_basic(matrix_.pattern.columns[entry])) is_stale_[matrix_.pattern.rows[entry]] = 1;
 }
@@ -40,6 +51,29 @@ void Basis::clear() {
   tight_rows_.clear();
   basic_columns_.clear();
   updates_ = 0;
+}
+
+void Basis::copy_to(Copy& copy) const {
+  const int count = size();
+  copy.tight_rows = tight_rows_, copy.basic_columns = basic_columns_, copy.updates = updates_;
+  copy.row_hashes.resize(count);
+  copy.block.resize(static_cast<std::size_t>(count) * count);
+  for (std::size_t row = 0; row < tight_rows_.size(); ++row) {
+    copy.row_hashes[row] = row_hashes_[tight_rows_[row]];
+    std::copy_n(&block_[row * stride_], count, &copy.block[row * count]);
+  }
+}
+
+void Basis::copy_from(const Copy& copy) {
+  clear();
+  tight_rows_ = copy.tight_rows, basic_columns_ = copy.basic_columns, updates_ = copy.updates;
+  const int count = size();
+  for (int row = 0; row < count; ++row) {
+    const int i = tight_rows_[row];
+    place_[first_row_ + i] = place_[basic_columns_[row]] = row;
+    is_stale_[i] = copy.row_hashes[row] != row_hashes_[i] ? 1 : 0;
+    std::copy_n(&copy.block[static_cast<std::size_t>(row) * count], count, &at(row, 0));
+  }
 }
 
 bool Basis::move_to(const States& wanted) {

@@ -14,8 +14,21 @@ namespace glmp {
 enum class State : std::uint8_t { AT_LOWER, AT_UPPER, FREE, BASIC };
 using States = std::vector<State>;
 
+// Spreads each bit over the whole word, for hashing.
+inline std::uint64_t scrambled(std::uint64_t word) {
+  word = (word ^ (word >> 32U)) * 0x9e3779b97f4a7c15U;
+  return word ^ (word >> 29U);
+}
+
 class Basis {
  public:
+  struct Copy {
+    Ints tight_rows, basic_columns;
+    std::vector<std::uint64_t> row_hashes;  // of the tight rows
+    Floats block;
+    int updates = 0;
+  };
+
   Basis(const Pattern& pattern, const Kernels& kernels);
 
   [[nodiscard]] const Matrix& matrix() const { return matrix_; }
@@ -35,6 +48,9 @@ class Basis {
   bool move_to(const States& wanted);
   // Back to the basis of all rows, which forgets all rounding errors.
   void clear();
+  void copy_to(Copy& copy) const;
+  // The matrix may have changed since, so `move_to` must follow.
+  void copy_from(const Copy& copy);
 
   // FTRAN. `step` holds by how much a move of nonbasic variables makes A x exceed the activities.
   // It becomes the move of the basic variables that restores them.
@@ -76,7 +92,8 @@ class Basis {
   Ints tight_rows_, basic_columns_;
   Ints place_;      // of each variable in those two lists, or NONE
   Bools is_stale_;  // for each row: the block holds it as it was before a change
-  Padded block_;    // a row for each tight row, and a column for each basic column; zeros beyond
+  std::vector<std::uint64_t> row_hashes_;  // of each row's entries
+  Padded block_;  // a row for each tight row, and a column for each basic column; zeros beyond
   int stride_ = 0;
   int updates_ = 0;
   Padded multipliers_, by_row_, by_column_, step_;

@@ -20,8 +20,7 @@ bool Simplex::make_dual_feasible() {
   bool has_moved = false;
   for (int v = 0; v < count_; ++v) {
     if (!(wrong_sign(v) > tolerance_)) continue;
-    static const bool BOXED = TUNE("BX", 1);
-    if (BOXED && v >= first_row_) imply_sides(v);
+    if (v >= first_row_) imply_sides(v);
     if (upper_[v] - lower_[v] < FAR) {
       put(v, opposite(states_[v]));
       has_moved = true;
@@ -177,7 +176,7 @@ Simplex::Verdict Simplex::without_entering(int leaving, double sign) {
 double Simplex::objective() const {
   const Line all = {0, first_row_, 0};
   double sum = 0;
-  kernels_.dot_lines(&sum, {&all, cost_.data(), nullptr}, values_.data(), 1);
+  kernels_.dot_lines(&sum, {&all, cost_.data(), nullptr, all}, values_.data(), 1);
   return sum;
 }
 

@@ -24,11 +24,14 @@ class LineStore {
 
   [[nodiscard]] double get(int entry) const { return values_[positions_[entry]]; }
   void set(int entry, double value) { values_[positions_[entry]] = value; }
-  [[nodiscard]] Lines view() const { return {lines_.data(), values_.data(), indices_.data()}; }
+  [[nodiscard]] Lines view() const {
+    return {lines_.data(), values_.data(), indices_.data(), usual_};
+  }
   [[nodiscard]] const Line& operator[](int line) const { return lines_[line]; }
 
  private:
   std::vector<Line> lines_;
+  Line usual_;
   Padded values_;
   Ints indices_;
   Ints positions_;  // of each entry in the values

@@ -17,6 +17,7 @@ constexpr int STEPS_PER_VARIABLE = 20, STEPS_BETWEEN_LOOKS = 32;
 Simplex::Simplex(const Pattern& pattern, const Kernels& kernels)
     : kernels_(kernels),
       basis_(pattern, kernels),
+      cache_(pattern),
       first_row_(basis_.first_row()),
       count_(basis_.variables()),
       states_(count_),
@@ -37,6 +38,12 @@ void Simplex::start_afresh() {
 }
 
 Status Simplex::solve(double cutoff, const ShouldStop& should_stop) {
+  const Status status = iterate(cutoff, should_stop);
+  if (status == Status::OPTIMAL && is_in_tree_) cache_.save(states_, basis_, weights_);
+  return status;
+}
+
+Status Simplex::iterate(double cutoff, const ShouldStop& should_stop) {
   steps_left_ = 1000 + static_cast<std::int64_t>(STEPS_PER_VARIABLE) * count_;
   tolerance_ = TOLERANCE;
   take_basis();
@@ -61,7 +68,10 @@ Status Simplex::solve(double cutoff, const ShouldStop& should_stop) {
 }
 
 void Simplex::take_basis() {
+  const bool is_unknown =
+      std::exchange(has_new_start_, false) && !cache_.restore(states_, basis_, weights_);
   if (basis_.move_to(states_)) std::fill(weights_.begin(), weights_.end(), LEAST_WEIGHT);
+  if (is_unknown) cache_.save(states_, basis_, weights_);  // for the other child
   free_.clear();
   for (int v = 0; v < count_; ++v) {
     put(v, basis_.is_basic(v) ? State::BASIC : resting_state(v, states_[v]));

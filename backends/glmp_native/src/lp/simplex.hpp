@@ -9,6 +9,7 @@
 #include <optional>
 
 #include "lp/basis.hpp"
+#include "lp/basis_cache.hpp"
 
 namespace glmp {
 
@@ -36,6 +37,7 @@ class Simplex {
   void start_from(const States& states) {
     states_ = states;
     states_.resize(count_, State::BASIC);
+    has_new_start_ = is_in_tree_ = true;
   }
   void start_afresh();
 
@@ -53,6 +55,7 @@ class Simplex {
   using Verdict = std::optional<Status>;
 
   // simplex.cpp
+  Status iterate(double cutoff, const ShouldStop& should_stop);
   void take_basis();
   void refactor();
   void put(int variable, State state);
@@ -98,6 +101,8 @@ class Simplex {
 
   const Kernels& kernels_;
   Basis basis_;
+  BasisCache cache_;
+  bool has_new_start_ = false, is_in_tree_ = false;  // whether a start is due, and ever was
   int first_row_, count_;
   // Each array has an entry for every variable of the basis. Padding is fixed at zero.
   Padded cost_, lower_, upper_;

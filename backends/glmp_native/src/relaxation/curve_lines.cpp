@@ -3,7 +3,7 @@
 namespace glmp {
 namespace {
 
-constexpr double MARGIN = 64 * EPSILON, NARROW = 1e-6;
+constexpr double MARGIN = 64 * EPSILON, NARROW = 1e-6, OPEN_TAIL = 1e-9, FAR_TAIL = 1e-11;
 
 // The line of this slope through (y, value) meets y = 0 here, less what rounding may have added.
 double intercept(double y, double value, double slope) {
@@ -66,6 +66,7 @@ bool SignedCurve::put_tangents(Interval ends, double reach, Estimate& line) cons
   for (const int first : {0, Estimate::TOUCHES}) {
     const double outwards = first == 0 ? 1 : -1, first_slope = outwards * line.slope;
     double last_distance = 0, last_value = central_value, last_slope = first_slope;
+    const double end = first == 0 ? ends.upper - centre : centre - ends.lower;
     double corner = 0, nearest = 1;
     for (int t = 0; t < Tangents::DEPTH; ++t) {
       nearest *= Tangents::RATIO;
@@ -79,13 +80,14 @@ bool SignedCurve::put_tangents(Interval ends, double reach, Estimate& line) cons
                          MARGIN * (std::abs(last_value) + std::abs(here) + std::abs(ahead));
       const double crossing = std::min(gap, sag / std::abs(rate - last_slope));
       const double next = last_distance + std::max(crossing, 0.0);
-      const double rise = rate - first_slope - MARGIN * (std::abs(rate) + std::abs(first_slope));
+      double rise = rate - first_slope - MARGIN * (std::abs(rate) + std::abs(first_slope));
+      // A safe bound takes a slope that all but cancels for zero, so a falling tail keeps some.
+      if (rate <= 0) rise = std::min(rise, ((end == INF ? OPEN_TAIL : FAR_TAIL) - 1) * first_slope);
       line.lengths[first + t] = std::max(next - corner, 0.0);
       line.rises[first + t + 1] = std::max(rise, 0.0);
       if (std::isnan(rise + next)) return false;
       corner = next, last_distance = distance, last_value = here, last_slope = rate;
     }
-    const double end = first == 0 ? ends.upper - centre : centre - ends.lower;
     line.lengths[first + Tangents::DEPTH] = std::max(end - corner, 0.0);
     size += line.rises[first + Tangents::DEPTH];
   }

@@ -32,7 +32,9 @@ Fate Bounder::bound(Node& node) {
     const Program& lp = relaxation_.linear_program(node.box, node.focus);
     if (!(lp.offset > -INF)) return Fate::HARD;
     const double allowed = accuracy(node.bound);
+    const std::int64_t before = context_.pivots;
     const Outcome& outcome = solver_.solve(lp, pruner_.cutoff, allowed);
+    if (first_pivots_ == NONE) first_pivots_ = static_cast<int>(context_.pivots - before);
     stalls = outcome.bound > node.bound + 1e-3 * allowed ? 0 : stalls + 1;
     node.bound = std::max(node.bound, outcome.bound);
     keep_proof(node, outcome);

@@ -19,6 +19,8 @@ class Bounder {
   [[nodiscard]] Envelopes& relaxation() { return relaxation_; }
   [[nodiscard]] const Directions& directions() const { return relaxation_.directions(); }
 
+  [[nodiscard]] int first_pivots() const { return first_pivots_; }  // of its first LP, or NONE
+
   // Whatever happens, and also after an exception, the node's box and bound still hold.
   Fate bound(Node& node);
   // Two LPs for each chosen direction. False if the node is pruned.
@@ -42,6 +44,7 @@ class Bounder {
   std::optional<EarlierDuals> earlier_duals_;
   Backoff propagations_{50};
   bool is_wide_ = false;
+  int first_pivots_ = NONE;
   Box kept_;
 };
 

@@ -3,10 +3,16 @@
 namespace glmp {
 namespace {
 
-// tightening/obbt.py gives the reasons.
-const double NODES_PER_DIRECTION = TUNE("ON", 2), TREE_GROWTH = TUNE("OG", 4),
-             WORTHWHILE_SHRINKAGE = TUNE("OW", 0.15);
-const int FEW_DIRECTIONS = TUNE("OF", 3), MOST_OBBT_ROUNDS = 10;
+// A round takes two LPs for each direction, and each costs about as much as the root's first.
+// So it waits until the tree has done this share of that work, or more with many directions.
+const double FIRST_SHARE = TUNE("ON", 1), MANY_DIRECTIONS = TUNE("OM", 10);
+// While ranges shrink by this share on average, the next round waits for a share of the last one's
+// work. Otherwise it waits for a lower cutoff, and a tree so many times as large.
+const double WORTHWHILE_SHRINKAGE = TUNE("OW", 0.15), NEXT_SHARE = TUNE("OS", 1),
+             TREE_GROWTH = TUNE("OG", 4);
+// In so few dimensions, splitting narrows the ranges with cheaper LPs.
+const int FEW_DIRECTIONS = TUNE("OF", 3), MOST_ROUNDS_AT_ONCE = 10;
+constexpr double PIVOTS_PER_LP = 5;  // what an LP costs besides its pivots
 
 // A newly finite end counts in full.
 double shrinkage(Interval old, Interval now) {
@@ -17,19 +23,15 @@ double shrinkage(Interval old, Interval now) {
 
 }  // namespace
 
-Root::Root(const Directions& directions, Incumbents& incumbents, Pruner& pruner)
+Root::Root(const Directions& directions, Incumbents& incumbents, Pruner& pruner,
+           const LPContext& lps)
     : incumbents_(incumbents),
       pruner_(pruner),
+      lps_(lps),
       nonconvex_(directions.nonconvex),
       integer_(directions.integer) {
   node_.box = directions.root;
-  double count = 0, widest = 0;
-  for (int k = 0; k < directions.count(); ++k) {
-    if (nonconvex_[k] != 0) ++count, widest = std::max(widest, node_.box[k].width());
-  }
-  first_due_at_ = std::max(NODES_PER_DIRECTION * count, std::floor(count * count / 5));
-  due_at_ = count > FEW_DIRECTIONS ? first_due_at_ : INF;
-  if (widest > WIDE) due_at_ = 0;
+  if (is_wide()) due_at_ = 0;
 }
 
 void Root::narrow_to(const Box& box) {
@@ -42,27 +44,50 @@ bool Root::clip(Node& node) {
   return pruner_.narrows(node.box, node_.box, integer_);
 }
 
-// Only a lower cutoff can move ranges that have been optimised before.
-bool Root::narrow_if_due(std::int64_t nodes, Bounder& bounder) {
-  const auto count = static_cast<double>(nodes);
-  if (count < due_at_ || pruner_.cutoff == cutoff_ || fate_ == Fate::PRUNED) return true;
-  due_at_ = std::max(TREE_GROWTH * count, first_due_at_);
+bool Root::narrow_if_due(Bounder& bounder) {
+  if (std::isnan(due_at_) && bounder.first_pivots() != NONE) {
+    const double count = length(open_directions());
+    const double round = 2 * count * (bounder.first_pivots() + PIVOTS_PER_LP);
+    due_at_ =
+        count > FEW_DIRECTIONS ? FIRST_SHARE * round * std::max(count / MANY_DIRECTIONS, 1.0) : INF;
+  }
+  // Only a lower cutoff can move ranges that have stopped shrinking.
+  if (!(work() >= due_at_) || pruner_.cutoff == cutoff_ || fate_ == Fate::PRUNED) return true;
+  due_at_ = TREE_GROWTH * (work() + PIVOTS_PER_LP);
   fate_ = bounder.bound(node_);
-  for (int round = 0; round < MOST_OBBT_ROUNDS && fate_ == Fate::SOLVED; ++round) {
-    if (narrow(bounder) < WORTHWHILE_SHRINKAGE) break;
+  for (int round = 0; round < MOST_ROUNDS_AT_ONCE && fate_ == Fate::SOLVED; ++round) {
+    const double before = work();
+    const bool is_worthwhile = narrow(bounder) >= WORTHWHILE_SHRINKAGE;
+    cutoff_ = is_worthwhile ? NAN : pruner_.cutoff;
+    due_at_ = is_worthwhile ? work() + NEXT_SHARE * (work() - before) : TREE_GROWTH * work();
+    if (!is_worthwhile || !is_wide()) break;
   }
   return fate_ != Fate::HARD;
+}
+
+double Root::work() const {
+  return static_cast<double>(lps_.pivots) + PIVOTS_PER_LP * static_cast<double>(lps_.solves);
+}
+
+Ints Root::open_directions() const {
+  Ints chosen;
+  for (int k = 0; k < length(node_.box); ++k) {
+    if (nonconvex_[k] != 0 && node_.box[k].width() > 0) chosen.push_back(k);
+  }
+  return chosen;
+}
+
+bool Root::is_wide() const {
+  const Ints chosen = open_directions();
+  return std::any_of(chosen.begin(), chosen.end(),
+                     [&](int k) { return node_.box[k].width() > WIDE; });
 }
 
 // One round. Returns the mean share by which the ranges shrank.
 double Root::narrow(Bounder& bounder) {
   incumbents_.polish();
-  cutoff_ = pruner_.cutoff;
   const Box before = node_.box;
-  Ints chosen;
-  for (int k = 0; k < length(before); ++k) {
-    if (nonconvex_[k] != 0 && before[k].width() > 0) chosen.push_back(k);
-  }
+  const Ints chosen = open_directions();
   if (chosen.empty()) return 0;
   fate_ = bounder.narrow(node_, chosen) ? bounder.bound(node_) : Fate::PRUNED;
   double sum = 0;

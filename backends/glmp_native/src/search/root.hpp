@@ -7,7 +7,7 @@ namespace glmp {
 
 class Root {
  public:
-  Root(const Directions& directions, Incumbents& incumbents, Pruner& pruner);
+  Root(const Directions& directions, Incumbents& incumbents, Pruner& pruner, const LPContext& lps);
 
   [[nodiscard]] bool is_hard() const { return fate_ == Fate::HARD; }
   // Takes over what Python's root has learnt.
@@ -15,18 +15,22 @@ class Root {
   // Cuts a node down to the root's box. False if it is pruned.
   bool clip(Node& node);
   // OBBT, once the tree has grown enough to repay it. False if the root turned out to be hard.
-  bool narrow_if_due(std::int64_t nodes, Bounder& bounder);
+  bool narrow_if_due(Bounder& bounder);
 
  private:
+  [[nodiscard]] double work() const;
+  [[nodiscard]] Ints open_directions() const;
+  [[nodiscard]] bool is_wide() const;
   double narrow(Bounder& bounder);
 
   Incumbents& incumbents_;
   Pruner& pruner_;
+  const LPContext& lps_;
   Bools nonconvex_, integer_;
   Node node_;
   Fate fate_ = Fate::SOLVED;
-  double first_due_at_, due_at_;  // counts of nodes
-  double cutoff_ = NAN;           // at the last round
+  double due_at_ = NAN;  // an amount of work; NaN until the first LP has shown what one costs
+  double cutoff_ = NAN;  // at the last round that did not pay
 };
 
 }  // namespace glmp

@@ -8,7 +8,7 @@ Tree::Tree(const Fields& problem, const Fields& relaxation, Rule rule, Selection
       frontier(selection),
       incumbents_(problem, pruner, lps, std::move(judge)),
       bounder_(std::make_unique<Bounder>(relaxation, pruner, incumbents_, lps)),
-      root_(bounder_->directions(), incumbents_, pruner),
+      root_(bounder_->directions(), incumbents_, pruner, lps),
       splitter_(rule, bounder_->directions(), pruner) {}
 
 void Tree::set_relaxation(const Fields& relaxation) {
@@ -35,7 +35,7 @@ bool Tree::run(const std::function<bool()>& wants_pause) {
 }
 
 bool Tree::bound(Node& node) {
-  if (node.is_retried || !root_.narrow_if_due(nodes, *bounder_)) return false;
+  if (node.is_retried || !root_.narrow_if_due(*bounder_)) return false;
   const bool is_left = root_.clip(node);
   const double before = node.bound;
   const Fate fate = is_left ? bounder_->bound(node) : Fate::PRUNED;

@@ -224,7 +224,7 @@ void SparseSimplex::add_column(SparseVector& x, int variable, double factor) con
 double SparseSimplex::objective() const {
   const Line all = {0, first_row_, 0};
   double sum = 0;
-  kernels_.dot_lines(&sum, {&all, cost_.data(), nullptr}, values_.data(), 1);
+  kernels_.dot_lines(&sum, {&all, cost_.data(), nullptr, all}, values_.data(), 1);
   return sum;
 }
 

@@ -47,7 +47,10 @@ bool OBBT::find_ranges(const Program& lp, const States& basis, double cutoff, co
     // An end that some point has reached cannot move.
     if (reached[end] <= floors[end] + 1e-9 * finite_or(lp.upper[j] - lp.lower[j], 0)) continue;
     capped_.cost[j] = end < count ? 1 : -1;
+    States& last = bases_[end < count ? j : ~j];
+    if (!last.empty()) solver_.start_from(last);
     const Outcome& outcome = solver_.solve(capped_, INF, INF);
+    last = solver_.basis();
     capped_.cost[j] = 0;
     if (outcome.bound == INF) return false;
     floors[end] = std::max(floors[end], outcome.bound);

@@ -1,6 +1,8 @@
 // Optimisation-based bound tightening, OBBT (Gleixner et al. 2017). As tightening/obbt.py.
 #pragma once
 
+#include <map>
+
 #include "lp/checked.hpp"
 #include "problem/box.hpp"
 
@@ -19,7 +21,8 @@ class OBBT {
   void cap(const Program& lp, double cutoff);
 
   CheckedLP solver_;
-  Program capped_;  // with the cost as its last row
+  std::map<int, States> bases_;  // in which each end was last found
+  Program capped_;               // with the cost as its last row
 };
 
 }  // namespace glmp

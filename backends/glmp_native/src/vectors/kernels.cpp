@@ -15,6 +15,7 @@ constexpr int WIDTH = 2;
 using Pack = double __attribute__((vector_size(WIDTH * sizeof(double)), aligned(8), may_alias));
 constexpr double INF = __builtin_inf();
 constexpr Pack ZERO = {};
+constexpr int TILE = 10;  // packs that fit in registers
 
 Pack& at(double* place) { return *reinterpret_cast<Pack*>(place); }
 Pack at(const double* place) { return *reinterpret_cast<const Pack*>(place); }
@@ -40,6 +41,10 @@ double fold(Pack pack, Join join) {
   }
 }
 
+double total(Pack pack) {
+  return fold(pack, [](Pack a, Pack b) { return a + b; });
+}
+
 double lowest(Pack pack) {
   return fold(pack, [](Pack a, Pack b) { return smaller(a, b); });
 }
@@ -53,32 +58,88 @@ int place_of_lowest(Pack values, Pack places, double limit) {
 double dot(const double* first, const double* second, int count) {
   Pack sum = ZERO;
   for (int k = 0; k < count; k += WIDTH) sum += at(first + k) * at(second + k);
-  return fold(sum, [](Pack a, Pack b) { return a + b; });
+  return total(sum);
 }
 
 void add(double* out, double factor, const double* in, int count) {
   for (int k = 0; k < count; k += WIDTH) at(out + k) += factor * at(in + k);
 }
 
+// Calls work(first, packs) for runs of up to TILE packs that cover `count` places. Their number
+// is a constant of its type, so that loops over it unroll and arrays of it stay in registers.
+template <int PACKS>
+struct Packs {
+  static constexpr int COUNT = PACKS;
+};
+
+template <int PACKS = TILE, class Work>
+void for_tiles(int count, Work work, int first = 0) {
+  for (; first + PACKS * WIDTH <= count; first += PACKS * WIDTH) work(first, Packs<PACKS>());
+  if constexpr (PACKS > 1) {
+    if (first < count) for_tiles<PACKS - 1>(count, work, first);
+  }
+}
+
+// A sum of dense rows of one width, which are collected and then added a tile at a time.
+template <bool AS_SIZES>
+class RowSum {
+ public:
+  RowSum(double* out, int width) : out_(out), width_(width) {}
+
+  void add(double factor, const double* row) {
+    factors_[count_] = factor, rows_[count_] = row;
+    count_ += static_cast<int>(factor != 0);
+    if (count_ == BATCH) finish();
+  }
+
+  void finish() {
+    for_tiles(count_ > 0 ? width_ : 0, [&](int first, auto packs) {
+      Pack sums[packs.COUNT];
+      for (int p = 0; p < packs.COUNT; ++p) sums[p] = at(out_ + first + p * WIDTH);
+      for (int k = 0; k < count_; ++k) {
+        for (int p = 0; p < packs.COUNT; ++p) {
+          const Pack terms = factors_[k] * at(rows_[k] + first + p * WIDTH);
+          sums[p] += AS_SIZES ? magnitude(terms) : terms;
+        }
+      }
+      for (int p = 0; p < packs.COUNT; ++p) at(out_ + first + p * WIDTH) = sums[p];
+    });
+    count_ = 0;
+  }
+
+ private:
+  static constexpr int BATCH = 32;
+
+  double* out_;
+  int width_, count_ = 0;
+  double factors_[BATCH];
+  const double* rows_[BATCH];
+};
+
 template <bool AS_SIZES>
 void add_lines(double* out, Lines lines, const int* which, const double* factors, int chosen) {
+  RowSum<AS_SIZES> usual(out + lines.usual.first, lines.usual.count);
   for (int k = 0; k < chosen; ++k) {
     const double factor = factors[k];
-    if (factor == 0) continue;
     const Line line = lines.lines[which[k]];
     const double* values = lines.values + line.start;
-    if (line.first >= 0) {
+    if (line.first == lines.usual.first && line.count == lines.usual.count) {
+      usual.add(factor, values);
+    } else if (factor == 0) {
+      continue;
+    } else if (line.first >= 0) {
       for (int e = 0; e < line.count; e += WIDTH) {
         const Pack terms = factor * at(values + e);
         at(out + line.first + e) += AS_SIZES ? magnitude(terms) : terms;
       }
-      continue;
-    }
-    for (int e = 0; e < line.count; ++e) {
-      const double term = factor * values[e];
-      out[lines.indices[line.start + e]] += AS_SIZES ? __builtin_fabs(term) : term;
+    } else {
+      for (int e = 0; e < line.count; ++e) {
+        const double term = factor * values[e];
+        out[lines.indices[line.start + e]] += AS_SIZES ? __builtin_fabs(term) : term;
+      }
     }
   }
+  usual.finish();
 }
 
 void dot_lines(double* out, Lines lines, const double* in, int chosen) {
@@ -100,19 +161,36 @@ double* row_of(Block block, int row) { return block.data + static_cast<long>(row
 
 void combine_rows(double* out, Block block, const double* factors) {
   for (int k = 0; k < block.width; k += WIDTH) at(out + k) = ZERO;
-  for (int row = 0; row < block.height; ++row) {
-    if (factors[row] != 0) add(out, factors[row], row_of(block, row), block.width);
-  }
+  RowSum<false> sum(out, block.width);
+  for (int row = 0; row < block.height; ++row) sum.add(factors[row], row_of(block, row));
+  sum.finish();
 }
 
 void dot_rows(double* out, Block block, const double* in) {
-  for (int row = 0; row < block.height; ++row) out[row] = dot(row_of(block, row), in, block.width);
+  for (int row = 0; row < block.height; ++row) out[row] = 0;
+  for_tiles(block.width, [&](int first, auto packs) {
+    Pack held[packs.COUNT];
+    for (int p = 0; p < packs.COUNT; ++p) held[p] = at(in + first + p * WIDTH);
+    for (int row = 0; row < block.height; ++row) {
+      Pack sum = ZERO;
+      for (int p = 0; p < packs.COUNT; ++p)
+        sum += held[p] * at(row_of(block, row) + first + p * WIDTH);
+      out[row] += total(sum);
+    }
+  });
 }
 
 void add_outer(Block block, const double* factors, const double* in) {
-  for (int row = 0; row < block.height; ++row) {
-    if (factors[row] != 0) add(row_of(block, row), factors[row], in, block.width);
-  }
+  for_tiles(block.width, [&](int first, auto packs) {
+    Pack held[packs.COUNT];
+    for (int p = 0; p < packs.COUNT; ++p) held[p] = at(in + first + p * WIDTH);
+    for (int row = 0; row < block.height; ++row) {
+      const double factor = factors[row];
+      if (factor == 0) continue;
+      for (int p = 0; p < packs.COUNT; ++p)
+        at(row_of(block, row) + first + p * WIDTH) += factor * held[p];
+    }
+  });
 }
 
 int most_violated(const double* values, const double* lower, const double* upper,

@@ -19,6 +19,7 @@ struct Lines {
   const Line* lines;
   const double* values;
   const int* indices;
+  Line usual;  // the places that most dense lines cover, which lets them be summed in registers
 };
 
 // The top left corner of a row-major array.

@@ -1,0 +1,248 @@
+"""The compiled node loop against the Python loop, which is the reference."""
+
+import math
+import pickle
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from glmp_conformance import applications, families
+from glmp_core import Model, log, solve
+from glmp_core.modeling.curves import Log
+from glmp_core.relaxations.base import Box
+from glmp_core.search import Node, branching
+from glmp_core.search.frontier import Frontier
+from glmp_native import NativeBackend, auto, loop
+from glmp_native.nodes import PlainNode
+from planted.trials import drawn
+from planted.typed import WAYS
+from random_models import random_model
+
+PROOFS = "optimal", "infeasible", "unbounded"
+TREES = {
+    "sum": lambda: families.generate("sum", 4, 10, 20, seed=0).to_model(),
+    "constrained": lambda: families.generate("constrained", 2, 10, 30, seed=0).to_model(),
+    "lmp1": lambda: applications.generate("lmp1", 5, 10, 15, seed=0).to_model(),
+    "knapsack": lambda: applications.generate("knapsack", 3, 30, seed=0).to_model(),
+    "reliability": lambda: applications.generate("reliability", 8, seed=0).to_model(),
+    "ratios": lambda: applications.generate("ratios", 3, 5, 10, seed=0).to_model(),
+}
+
+
+def drawn_model(seed):
+    """Polynomials and curves in turn."""
+    if seed % 2:
+        return random_model(seed // 2).to_model()
+    return WAYS["Python"](drawn("curves", seed // 2))
+
+
+def first_tree(model, **options):
+    """The tree that the backend is offered, before any node; None if presolve leaves none."""
+    trees = []
+
+    class Spy(NativeBackend):
+        def node_loop(self, tree):
+            trees.append(tree)
+
+    solve(model, backend=Spy(), node_limit=0, **options)
+    return trees[0] if trees else None
+
+
+def compiled_loop(problem, relaxation):
+    from glmp_native._native import Loop
+
+    return Loop(problem, relaxation, "auto", "auto", "")
+
+
+def part_of(root, integer, rng):
+    """A box in which some ranges are whole, some narrow and some a single point."""
+    near = np.clip(rng.normal(scale=10, size=(2, len(integer))), *root)
+    widths = np.where(root.upper - root.lower < 1e3, root.upper - root.lower, np.nan)
+    ends = root.lower + widths * rng.random(near.shape)
+    ends = np.where(np.isnan(ends), near, ends)
+    lower, upper = np.sort(np.where(integer, np.rint(ends), ends), axis=0)
+    lower = np.where(rng.random(len(lower)) < 0.3, root.lower, lower)
+    upper = np.where(rng.random(len(lower)) < 0.3, root.upper, upper)
+    return Box(lower, np.where((rng.random(len(lower)) < 0.1) & np.isfinite(lower), lower, upper))
+
+
+@pytest.mark.parametrize("relaxation", ["auto", "mccormick", "spectral", "rlt"])
+def test_both_loops_build_the_same_lp(relaxation):
+    compared = 0
+    for seed in range(60):
+        if (tree := first_tree(drawn_model(seed), relaxation=relaxation)) is None:
+            continue
+        problem, envelopes = tree.incumbents.problem, tree.relaxation
+        compiled, rng = compiled_loop(problem, envelopes), np.random.default_rng(seed)
+        directions = envelopes.directions
+        for step in range(6):
+            with np.errstate(all="ignore"):
+                box = part_of(directions.root, directions.integer_in(problem), rng)
+                x = np.clip(rng.normal(size=problem.size), problem.lower, problem.upper)
+                focus = envelopes.focus_on(box, x) if step % 2 else None
+                lp = envelopes.linear_program(box, focus)
+            built = compiled.linear_program(PlainNode.of(Node(box, -math.inf, focus=focus)))
+            parts = lp.cost, lp.lower, lp.upper, lp.matrix.values, lp.row_lower, lp.row_upper
+            # Products agree to the bit. For curves, numpy and libm may round the last one apart.
+            share, floor = (1e-7, 1e-9) if problem.curves else (0, 0)
+            if envelopes.lp.remainders:
+                share, floor = max(share, 1e-12), max(floor, 1e-12)
+            for ours, theirs in zip(built, (*parts, lp.offset), strict=True):
+                np.testing.assert_allclose(ours, theirs, share, floor, err_msg=f"seed {seed}")
+            compared += 1
+    assert compared > 250
+
+
+def assert_agree(ours, theirs):
+    """Neither bound cuts off the other's point, and no two proofs differ."""
+    sign = -1 if ours.model.maximizing else 1
+    for first, second in ((ours, theirs), (theirs, ours)):
+        if second.objective is not None:
+            slack = 1e-5 * max(1.0, abs(second.objective))  # a point may miss its rows by 1e-6
+            assert sign * first.bound <= sign * second.objective + slack
+    if ours.status in PROOFS and theirs.status in PROOFS:
+        assert ours.status == theirs.status
+
+
+def test_both_loops_agree_on_random_models():
+    results = []
+    for seed in range(120):
+        model = drawn_model(seed)
+        results.append(ours := solve(model, backend="native", node_limit=2000))
+        assert_agree(ours, solve(model, backend="glop", node_limit=100))
+    assert sum(result.status in PROOFS for result in results) >= 115
+    assert sum("native" in result.method for result in results) >= 80
+
+
+@pytest.mark.parametrize("name", TREES)
+def test_each_vector_path_proves_the_optimum_and_repeats_its_nodes(backend, name, monkeypatch):
+    model = TREES[name]()
+    first = solve(model, backend=backend)
+    assert first.status == "optimal" and first.nodes > 5 and "native" in first.method
+    assert_agree(first, solve(model, backend="glop", node_limit=30))
+    # Where the loop pauses depends on the clock, and must not matter.
+    monkeypatch.setattr(loop, "LONGEST_TURN", 0.0)
+    second = solve(model, backend=backend)
+    for field in ("nodes", "lp_solves", "pivots", "bound", "values"):
+        assert getattr(second, field) == getattr(first, field)
+
+
+@pytest.mark.parametrize("selection", loop.SELECTIONS.values())
+@pytest.mark.parametrize("rule", loop.RULES.values())
+def test_every_built_in_rule_runs_compiled(rule, selection):
+    model = TREES["knapsack"]()
+    result = solve(model, backend="native", branching=rule, node_selection=selection)
+    assert result.status == "optimal" and "native" in result.method
+    assert_agree(result, solve(model, backend="native"))
+
+
+def test_a_subclass_of_a_rule_gets_the_python_loop():
+    class Counting(branching.Auto):
+        calls = 0
+
+        def choose(self, node):
+            self.calls += 1
+            return super().choose(node)
+
+    result = solve(TREES["sum"](), branching=(rule := Counting()), node_limit=20)
+    assert rule.calls > 5 and "native" not in result.method
+
+
+def test_a_new_kind_of_curve_gets_the_python_loop():
+    @dataclass(frozen=True)
+    class Other(Log):
+        pass
+
+    model = Model()
+    x = model.add_variable(1, 9)
+    model.minimize(log(x) - x / 3)
+    tree = first_tree(model)
+    assert loop.compiled_frontier(tree, "") is not None
+    object.__setattr__(tree.relaxation.problem.curves.curves, "kinds", (Other(),))
+    assert loop.compiled_frontier(tree, "") is None
+
+
+def test_without_the_compiled_module_the_default_runs_on_glop(monkeypatch):
+    on_glop = solve(TREES["sum"](), backend="glop", node_limit=20)
+    monkeypatch.setattr(auto, "why_missing", lambda: "not compiled")
+    result = solve(TREES["sum"](), node_limit=20)
+    assert (result.method, result.pivots) == (on_glop.method, on_glop.pivots)
+
+
+@pytest.mark.parametrize("limit", [1, 2, 7, 40])
+def test_the_node_limit_is_kept_exactly(limit):
+    result = solve(TREES["sum"](), backend="native", node_limit=limit)
+    assert (result.status, result.nodes) == ("node_limit", limit)
+
+
+def test_the_open_nodes_are_pickled_as_a_plain_frontier():
+    tree = first_tree(TREES["reliability"]())
+    tree.lps.backend, tree.node_limit = NativeBackend(), 5
+    with np.errstate(all="ignore"):
+        tree.run(lambda: "node_limit" if tree.nodes >= 5 else None)
+    plain = pickle.loads(pickle.dumps(tree.frontier))
+    assert type(plain) is Frontier and tree.frontier.name == "native"
+    assert (
+        sorted(node.bound for node in plain) == sorted(node.bound for node in tree.frontier) != []
+    )
+
+
+def arrays_in(owner, path=(), seen=None):
+    """The path of attributes to each array that an object holds, at any depth."""
+    seen = set() if seen is None else seen
+    fields = owner._asdict() if hasattr(owner, "_asdict") else getattr(owner, "__dict__", {})
+    for name, value in list(fields.items()):
+        if isinstance(value, np.ndarray):
+            yield (*path, name), value
+        elif not name.startswith("_") and id(value) not in seen:
+            seen.add(id(value))
+            yield from arrays_in(value, (*path, name), seen)
+
+
+def with_array(owner, path, array):
+    value = with_array(getattr(owner, path[0]), path[1:], array) if path[1:] else array
+    if hasattr(owner, "_replace"):
+        return owner._replace(**{path[0]: value})
+    object.__setattr__(changed := copy(owner), path[0], value)
+    return changed
+
+
+def spoilt(array):
+    yield from (array[:-1], np.append(array, array), np.zeros((2, 2)), None, "text")
+    if array.dtype.kind == "i":
+        yield from (array + 10**6, array - 10**6, array[::-1].copy(), array * 0)
+    if array.dtype.kind == "f":
+        yield from (array * np.nan, np.full_like(array, np.inf))
+
+
+@pytest.mark.parametrize("name", ["constrained", "reliability", "ratios"])
+def test_a_misshapen_relaxation_raises_or_runs_but_never_crashes(name):
+    tree, refusals = first_tree(TREES[name]()), 0
+    root = PlainNode.of(Node(tree.relaxation.directions.root, -math.inf))
+    host = loop.compiled_frontier(tree, "")
+    host.judge = lambda x, offer: None
+    for path, array in list(arrays_in(tree.relaxation)):
+        for wrong in spoilt(array):
+            try:
+                compiled = compiled_loop(
+                    tree.incumbents.problem, with_array(tree.relaxation, path, wrong)
+                )
+                compiled.add(root)
+                compiled.run(host, 3, math.inf, math.inf)
+            except ValueError:
+                refusals += 1
+    assert refusals > 150
+
+
+@pytest.mark.parametrize("field", ["lower", "upper", "values", "errors", "reduced", "reaches"])
+def test_a_misshapen_node_raises_and_names_its_array(field):
+    tree = first_tree(TREES["sum"]())
+    compiled = compiled_loop(tree.incumbents.problem, tree.relaxation)
+    node = PlainNode.of(Node(tree.relaxation.directions.root, -math.inf))
+    zeros = dict.fromkeys(["values", "errors", "reduced", "curvature"], np.zeros(len(node.lower)))
+    compiled.add(node := node._replace(is_solved=True, proved=0.0, **zeros))
+    with pytest.raises(ValueError, match=field):
+        compiled.add(node._replace(**{field: np.zeros(1)}))
+    assert len(compiled) == 1
