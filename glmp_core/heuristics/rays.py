@@ -37,7 +37,7 @@ def find_ray(
     blur = BLUR * (np.abs(point) + np.where(units > 0, units, 1.0))
     hints = (problem.operand_values(hint) for hint in (x, far))
     directions = chain.from_iterable(_directions(derivatives, solver, hint) for hint in hints)
-    rays = (presolved.direction_in_model(direction[: problem.size]) for direction in directions)
+    rays = (presolved.direction_in_model(direction[: problem.size], x) for direction in directions)
     for ray in chain(rays, _axes(model, presolved.to_model(far))):
         if ray.any() and is_descending(model, point, blur, ray / np.abs(ray).max()):
             return model.names[int(np.abs(ray).argmax())]

@@ -108,7 +108,8 @@ class _Lowering:
 
     def _add_factor(self, terms: Terms, is_far: bool) -> None:
         largest = max(map(abs, terms.linear.values()), default=math.inf)
-        is_far = is_far or abs(terms.constant) > LARGEST_SHIFT * largest
+        if abs(terms.constant) > LARGEST_SHIFT * largest:
+            is_far = is_far or not self._has_large_units(terms)
         if terms.degree <= 1 and not (is_far or terms.errors or terms.nested_errors):
             self.factors.append(terms.linear)
             self.shifts.append(terms.constant)
@@ -117,6 +118,12 @@ class _Lowering:
         self.factors.append({index: 1.0})
         self.shifts.append(0.0)
         self.auxiliaries.append((index, terms))
+
+    def _has_large_units(self, terms: Terms) -> bool:
+        """Whether the weights are small only because the variables' ranges are wide."""
+        lower, upper = self.statement.lower, self.statement.upper
+        width = sum(abs(c) * (upper[j] - lower[j]) for j, c in terms.linear.items())
+        return abs(terms.constant) <= LARGEST_SHIFT * min(width, 1.0) and width <= LARGEST_SHIFT
 
     def problem(self) -> Problem:
         statement, size = self.statement, len(self.statement.names)

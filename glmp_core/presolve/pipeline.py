@@ -24,6 +24,7 @@ from glmp_core.presolve.reductions import (
     without_fixed_variables,
     without_redundant_rows,
 )
+from glmp_core.presolve.reformulation.named_products import inline_named_products
 from glmp_core.presolve.reformulation.restating import Curving, restated
 from glmp_core.presolve.scaling import scaled
 from glmp_core.presolve.statement import Statement
@@ -58,8 +59,13 @@ class Presolved:
             point[index] = terms.value(point.tolist())
         return point[: len(self.model.variables)]
 
-    def direction_in_model(self, direction: Floats) -> Floats:
-        return self.way_back.matrix.times(direction)[: len(self.model.variables)]
+    def direction_in_model(self, direction: Floats, start: Floats | None = None) -> Floats:
+        """With a start, the variables that were taken out move as they do over the first step."""
+        moves = self.way_back.matrix.times(direction)[: len(self.model.variables)]
+        if start is not None and (gone := [index for index, _ in self.eliminated]):
+            steps = (self.to_model(start + direction) - self.to_model(start))[gone]
+            moves[gone] = np.where(np.isfinite(steps), steps, 0.0)
+        return moves
 
     def from_model(self, point: Sequence[float]) -> Floats:
         """NaN marks a missing value, in the point and in the result."""
@@ -101,6 +107,8 @@ def presolve(
 
 
 def _presolved(model: Model, statement: Statement, clock: Clock, reduce: bool) -> Presolved:
+    if reduce:
+        inline_named_products(statement)
     unit = unit_of(statement.rows[0].terms, statement.lower, statement.upper)
     problem = lower_statement(statement)
     size = problem.size

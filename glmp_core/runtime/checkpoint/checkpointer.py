@@ -64,7 +64,9 @@ class Checkpointer(Saving):
             return relaxation
         meaning = meaning_of(relaxation.directions, presolved, self._prints)
         forms = missing_forms(self._saved, meaning, presolved, problem)
-        return forms and (relaxation.with_directions(forms) if forms.shape[0] else relaxation)
+        if forms is None:
+            return None
+        return relaxation.with_directions(forms) if forms.shape[0] else relaxation
 
     def resume(
         self, tree: Tree, presolved: Presolved, problem: Problem | None
