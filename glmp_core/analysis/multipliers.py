@@ -15,9 +15,8 @@ from glmp_core.analysis.linearization import REACH, Gradient, Linearization, Sid
 from glmp_core.analysis.statement import Statement
 from glmp_core.arrays import Bools, Floats, SparseMatrix, max_by, sum_by
 from glmp_core.errors import ModelError
-from glmp_core.lp.backend import Backend
+from glmp_core.lp.backend import Backend, LPStatus
 from glmp_core.lp.program import LinearProgram
-from glmp_core.lp.solver import LPContext, Outcome
 from glmp_core.modeling.terms import Terms, weighted_sum
 
 NOISE = 1e-6  # relative to the terms of a sum
@@ -49,7 +48,7 @@ class _Stationarity:
     """matrix @ multipliers = target: a row for each coordinate and a column for each side."""
 
     def __init__(self, statement: Statement, point: list[float], backend: Backend) -> None:
-        self._statement, self._lps = statement, LPContext(backend)
+        self._statement, self._backend = statement, backend
         self._at = at = Linearization(point)
         objective = scaled(at.gradient(statement.objective), statement.sign)
         self._steep = list(at.steep)
@@ -129,24 +128,22 @@ class _Stationarity:
             target,
             target,
         )
-        outcome = self._guess(lp)
-        assert outcome.point is not None and outcome.duals is not None
-        return outcome.point[:count], -outcome.duals
+        point, duals = self._optimum(lp)
+        return point[:count], -duals
 
     def _extreme(self, cost: Floats, known: Floats, upper: Floats) -> Floats:
         """The cheapest multipliers that combine to the same gradient as the known ones."""
         target = self._matrix.times(known)
         lp = LinearProgram(cost, np.zeros(len(cost)), upper, self._matrix, target, target)
-        point = self._guess(lp).point
-        assert point is not None
-        return point
+        return self._optimum(lp)[0]
 
-    def _guess(self, lp: LinearProgram) -> Outcome:
-        outcome = self._lps.solver().guess(lp)
-        if outcome.point is None or outcome.duals is None:
-            cause = self._lps.last_failure or "they are too badly scaled"
+    def _optimum(self, lp: LinearProgram) -> tuple[Floats, Floats]:
+        """The point and the duals. These LPs are built in scale, which rescaling would spoil."""
+        found = self._backend.solve(lp, time_limit=np.inf)
+        if found.status is not LPStatus.OPTIMAL or found.point is None or found.duals is None:
+            cause = found.detail or "they are too badly scaled"
             raise ModelError(f"the duals could not be computed: {cause}")
-        return outcome
+        return np.clip(found.point, lp.lower, lp.upper), found.duals
 
     def _by_row(self, values: Floats, *, is_scaled: bool = True) -> Floats:
         """What each row's lower side has, less what its upper side has."""

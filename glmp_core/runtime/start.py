@@ -49,7 +49,8 @@ def start_values(model: Model, start: Start) -> list[float]:
 def _fillers(problem: Problem) -> Floats:
     """For missing values: zero or the nearest bound, but off it where a curve may have a pole."""
     margin = np.minimum(1.0, (problem.upper - problem.lower) / 2) * bool(problem.curves)
-    return np.clip(margin, problem.lower + margin, problem.upper - margin)
+    fillers: Floats = np.clip(margin, problem.lower + margin, problem.upper - margin)
+    return fillers
 
 
 def try_start(

@@ -30,7 +30,8 @@ def rates(case, point, index):
     return sorted(np.diff(values) / STEP)
 
 
-@pytest.mark.parametrize("seed", range(0, 36, 2))
+# The last four have LPs that a backend calls infeasible once their fixed columns are rescaled.
+@pytest.mark.parametrize("seed", [*range(0, 36, 2), 257, 416, 479, 504])
 def test_duals_are_the_slopes_of_the_optimum(seed):
     case = random_model(seed, boxed=True)
     case = case.admitting(case.sample(np.random.default_rng(seed), 2))
