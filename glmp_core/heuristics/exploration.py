@@ -100,7 +100,8 @@ class Exploration:
             np.maximum(self._problem.lower, x - reach),
             np.minimum(self._problem.upper, x + reach),
         )
-        return self._rng.uniform(lower, np.maximum(lower, upper))
+        start: Floats = self._rng.uniform(lower, np.maximum(lower, upper))
+        return start
 
 
 def _is_rugged(problem: Problem) -> bool:

@@ -42,7 +42,7 @@ def add_indicator(
 
 
 def add_sos(
-    model: Model, kind: int, variables_in_order: Iterable[Variable], name: str | None = None
+    model: Model, kind: int, variables_in_order: Iterable[Expression], name: str | None = None
 ) -> list[Constraint]:
     """A special ordered set: at most one member is nonzero (kind 1), or two neighbours (kind 2).
 
@@ -66,7 +66,7 @@ def add_sos(
             if len(needed) == 1:
                 parts[needed.pop()].append((1.0, size))
         rows.append((apply(Extremum(is_maximum=False), *map(weighted_sum, parts)), -math.inf, 0.0))
-    listed = ", ".join(shortened(members, lambda member: member.name))
+    listed = ", ".join(shortened(members, lambda y: format_terms(y.terms, model.names)))
     return _add(model, rows, name, f"SOS{kind} of {listed}")
 
 

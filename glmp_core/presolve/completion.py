@@ -40,7 +40,7 @@ class Completion:
             moves = np.full(problem.size, np.nan)
             np.fmax.at(moves, defined.variable, defined.sense * steps)
             moves = np.where(np.isfinite(moves), self._senses * moves, 0.0)
-            moved = np.minimum(np.maximum(x + moves, problem.lower), problem.upper)
+            moved: Floats = np.minimum(np.maximum(x + moves, problem.lower), problem.upper)
             if (np.abs(moved - x) <= 1e-14 * np.abs(x)).all():
                 return moved
             x = moved

@@ -45,12 +45,10 @@ def lower_statement(statement: Statement) -> Problem:
 
 def polytope_of(statement: Statement, rows: list[Row], size: int) -> LinearProgram:
     """The first variables' bounds and the linear ones among some rows, with no cost."""
-    columns = statement.lower, statement.upper, statement.integer, statement.names
     linear = [Row(Terms()), *(row for row in rows[1:] if row.terms.degree == 1)]
-    lower, upper, integer, names = (part[:size] for part in columns)
-    return without_huge_bounds(
-        lower_statement(Statement(lower, upper, integer, names, linear))
-    ).polytope
+    bounds = statement.lower[:size], statement.upper[:size]
+    part = Statement(*bounds, statement.integer[:size], statement.names[:size], linear)
+    return without_huge_bounds(lower_statement(part)).polytope
 
 
 class _Lowering:

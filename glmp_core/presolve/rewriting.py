@@ -131,8 +131,10 @@ def _dense_losses(
         return sizes.only(sizes.row < 0)
     share = TERM_ERROR + EPSILON / 2 * np.bincount(terms.row)[sizes.row]
     carried = monomials._replace(coefficient=-CARRIED * np.abs(monomials.coefficient))
-    *places, errors = sizes._replace(coefficient=share * sizes.coefficient).joined(carried)
-    losses, _ = _merged(*places, Addends(errors, 0 * errors))
+    row, first, second, errors = sizes._replace(coefficient=share * sizes.coefficient).joined(
+        carried
+    )
+    losses, _ = _merged(row, first, second, Addends(errors, 0 * errors))
     return losses.only(losses.coefficient > 0)
 
 

@@ -37,7 +37,7 @@ class CurveEstimators:
         above = marked(terms.curve[np.where(is_positive, is_floored, is_capped)], count)
         is_inline = (np.bincount(terms.curve, minlength=count) == 1) & (below != above)
         side, self.curve = np.nonzero([below, above])
-        self.signed = SignedCurves(curves.only(self.curve), 1.0 - 2 * side)
+        self.signed = SignedCurves(curves.only(self.curve), np.where(side, -1.0, 1.0))
         self.argument, signs = self.signed.curves.argument, self.signed.signs
 
         self.own = np.flatnonzero(~is_inline)

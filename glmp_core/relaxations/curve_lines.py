@@ -23,7 +23,7 @@ OPEN_TAIL, FAR_TAIL = 100 * ZERO_REDUCED_COST, 100 * ZERO_TOWARDS_FAR_END
 OUTWARDS = np.array([1.0, -1.0])[:, None, None]  # arrays here run over side, touch and curve
 STEPS = (RATIO ** np.arange(1 - DEPTH, 1))[:, None]
 # Towards a pole, the touches come nearer to it by at most these ratios.
-NEAREST = (RATIO ** np.arange(1, DEPTH + 1))[:, None]
+NEAREST = np.power(RATIO, np.arange(1.0, DEPTH + 1), dtype=np.float64)[:, None]
 
 
 class Lines(NamedTuple):
@@ -119,7 +119,8 @@ class SignedCurves:
         """Centres inside the ranges, on a kink and off a pole."""
         centres = np.minimum(np.maximum(np.where(self._has_kink, 0.0, centres), ends[0]), ends[1])
         is_on_pole = self._is_steep_at_zero & (centres == 0)
-        return np.where(is_on_pole, np.clip(ends.sum(axis=0) / 2, -1, 1), centres)
+        usable: Floats = np.where(is_on_pole, np.clip(ends.sum(axis=0) / 2, -1, 1), centres)
+        return usable
 
     def stepped(self, centres: Floats, steps: Floats, nearest: Floats | float) -> Floats:
         """The centres plus steps, which are cut short where the slope would change too much."""

@@ -178,7 +178,8 @@ class Envelopes(Relaxation):
         misses = lp.misses(*bounds, point)
         is_short = marked(lp.squares, len(misses)) & (misses > 0)  # of a tangent
         if lp.curves:
-            misses, is_short = map(np.append, (misses, is_short), lp.curves.misses(point))
+            curve_misses, is_curve_short = lp.curves.misses(point)
+            misses, is_short = np.append(misses, curve_misses), np.append(is_short, is_curve_short)
         scores = self.violations.scores(point, weights, misses)
         convex_scores = scores * is_short
         scores -= (1 - CONVEX_SHARE) * convex_scores

@@ -204,15 +204,14 @@ class Run:
         is_held = self._saving.held_objective < stage.best
         point = self._saving.held_point if is_held else stage.point
         values = {} if point is None else dict(zip(self._model.names, point, strict=True))
+        start_note = self._set_up.start_note if self._set_up else ""
         notes = [self._saving.note, stage.searcher.note if isinstance(stage, Searching) else ""]
         return Result(
             status=status,
             objective=last.objective,
             bound=last.bound,
             values=values,
-            message="; ".join(
-                filter(None, [message, self._set_up and self._set_up.start_note, *notes])
-            ),
+            message="; ".join(filter(None, [message, start_note, *notes])),
             method=last.method,
             nodes=last.nodes,
             iterations=stage.counts()[2] + min(last.nodes, 1),

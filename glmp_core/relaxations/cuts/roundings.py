@@ -107,7 +107,7 @@ def _sums(matrix: Floats, stages: Ints, fractions: Floats) -> Iterator[Floats]:
     height, width = matrix.shape
     table = np.hstack([matrix, np.eye(height)])
     for stage in range(1 + bool((stages == 1).any())):
-        for column in np.flatnonzero(stages == stage):
+        for column in np.flatnonzero(stages == stage).tolist():
             _eliminate(table, column)
         sizes = np.abs(table[:, :width])
         rows, columns = np.nonzero((sizes > 1e-6) & (fractions >= LEAST_FRACTION))
