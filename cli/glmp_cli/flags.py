@@ -20,7 +20,7 @@ ModelFile = Annotated[str, argument("FILE", MODEL_HELP)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of text.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 
-Backend = Annotated[str | None, option("NAME", "The LP solver. Default: glop.")]
+Backend = Annotated[str | None, option("NAME", "The LP solver. Default: auto.")]
 Relaxation = Annotated[str | None, option("NAME", "How products are bounded. Default: auto.")]
 Branching = Annotated[str | None, option("NAME", "Where a node is split. Default: auto.")]
 NodeSelection = Annotated[str | None, option("NAME", "Which node is next. Default: auto.")]

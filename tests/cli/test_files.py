@@ -33,6 +33,17 @@ def test_check_takes_a_missing_value_as_zero(glmp):
     assert "taken as zero: units" in glmp("check shop.glmp scip.sol").out
 
 
+def test_check_names_a_term_that_is_undefined(glmp):
+    Path("ratio.glmp").write_text("minimize log(y) / x\n-1 <= x, y <= 2\n")
+    Path("pole.sol").write_text("x 0\ny 1\n")
+    done = glmp("check ratio.glmp pole.sol --json")
+    assert (done.code, done.json["objective"]) == (1, None)
+    assert done.json["violations"] == [
+        {"kind": "domain", "name": "1 / x in the objective", "amount": None}
+    ]
+    assert ["objective", "undefined"] in glmp("check ratio.glmp pole.sol").rows
+
+
 def test_check_honours_the_tolerance(glmp):
     Path("near.sol").write_text("price 6.0001\nunits 8\n")
     assert glmp("check shop.glmp near.sol").code == 1

@@ -62,6 +62,9 @@ def test_plane_shows_the_region_the_search_and_the_optimum():
         ("min x*y\nst\n x^2 + y^2 = 4", "equality"),
         ("max x*y\nst\n x + y <= 7.5\n x, y >= 0\ninteger x, y", "integer points"),
         ("min -x*y\nst\n x, y >= 0", "best point"),
+        ("max log(x) + sqrt(y)\nx / y + max(x, y) <= 4\n0 <= x, y <= 5", "optimum (3, 3)"),
+        ("max x^0.3 * y^0.7\nx + 2 y <= 10", "optimum (3, 3.5)"),
+        ("min 1 / x + y\n-1 <= x, y <= 2", "best point"),
         ("st\n x = 1\n y = 2", "optimum (1, 2)"),
     ],
 )

@@ -130,8 +130,9 @@ def test_full_disk_is_an_error(start, finish):
     ("line", "needed", "heavy"),
     [
         ("solve --help", "typer", "numpy glmp_core"),
+        ("solve example11.glmp", "glmp_core", "scipy matplotlib pandas rich multiprocessing"),
         (
-            "solve example11.glmp",
+            "solve example11.glmp --backend glop",
             "ortools.math_opt.core.python.solver",
             "scipy matplotlib distributed pandas rich multiprocessing glmp_conformance"
             " ortools.math_opt.python",

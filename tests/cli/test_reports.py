@@ -16,7 +16,7 @@ def test_plugins_have_a_line_each(glmp):
     listed, text = glmp("plugins --json").json["plugins"], glmp("plugins").out
     assert all(plugin["summary"] and plugin["summary"] in text for plugin in listed)
     assert {plugin["kind"]: plugin["name"] for plugin in listed if plugin["default"]} == {
-        "backend": "glop",
+        "backend": "auto",
         "relaxation": "auto",
         "branching": "auto",
         "node_selection": "auto",
@@ -26,7 +26,7 @@ def test_plugins_have_a_line_each(glmp):
 def test_broken_plugin_is_listed_with_its_reason(start, finish, install):
     done = finish(start("plugins", env=install("broken", BROKEN)))
     assert done.code == 0
-    assert "no [bold]licence. From guest." in done.out and "glop (default)" in done.out
+    assert "no [bold]licence. From guest." in done.out and "auto (default)" in done.out
 
 
 def test_broken_backend_fails_conformance_with_one_reason(start, finish, install):

@@ -18,7 +18,7 @@ def reproduce(
     table: Annotated[
         int | None, option("1|2", "Measure only this table. Default: both.", min=1, max=2)
     ] = None,
-    backend: flags.Backend = None,
+    backend: Annotated[str | None, flags.option("NAME", "The LP solver. Default: glop.")] = None,
     seed: Annotated[int, option("S", "Table 2: the first instance's seed.", min=0)] = 0,
     instances: Annotated[int, option("N", "Table 2: instances of each size.", min=1)] = 5,
     time_limit: Annotated[float, option("SECONDS", "Table 2: the limit for each instance.")] = 2.0,
