@@ -81,20 +81,19 @@ class SparseMatrix:
         cls, shape: tuple[int, int], rows: ArrayLike, columns: ArrayLike, values: ArrayLike
     ) -> tuple["SparseMatrix", Ints]:
         """As `from_triplets`, and where in `values` each of the given triplets went."""
-        width = max(shape[1], 1)
-        keys = np.asarray(rows, dtype=np.intp) * width + np.asarray(columns, dtype=np.intp)
+        rows, columns = np.array(rows, dtype=np.intp), np.array(columns, dtype=np.intp)
+        values, keys = np.asarray(values, dtype=np.float64), rows * shape[1] + columns
         if (keys[1:] > keys[:-1]).all():
-            matrix = cls(shape, *np.divmod(keys, width), np.asarray(values, dtype=np.float64) + 0.0)
-            return matrix, np.arange(len(keys))
+            return cls(shape, rows, columns, values + 0.0), np.arange(len(keys))
         order = keys.argsort(kind="stable")
         keys = keys[order]
         is_first = np.ones(len(keys), dtype=bool)
         is_first[1:] = keys[1:] != keys[:-1]
         positions = np.empty(len(keys), dtype=np.intp)
         positions[order] = is_first.cumsum() - 1
-        keys = keys[is_first]
-        summed = sum_by(positions, np.asarray(values, dtype=np.float64), len(keys))
-        return cls(shape, *np.divmod(keys, width), summed), positions
+        firsts = order[is_first]
+        summed = sum_by(positions, values, len(firsts))
+        return cls(shape, rows[firsts], columns[firsts], summed), positions
 
     @classmethod
     def from_dense(cls, matrix: ArrayLike) -> "SparseMatrix":
