@@ -12,7 +12,9 @@ from backends.native.test_simplex import PROVED, degenerate_series
 from benchmarks.scaling import sparse_model
 from glmp_conformance.certificates import Judge
 from glmp_conformance.programs import mixed
+from glmp_core.clock import Clock
 from glmp_core.lp import Edit, LinearProgram, LPStatus, SparseMatrix
+from glmp_core.presolve.pipeline import presolve
 from glmp_native import auto
 from glmp_native.backend import LoadedNative
 
@@ -51,7 +53,7 @@ def bordered_series(seed, width=1200):
 
 @pytest.fixture
 def all_lps_are_large(monkeypatch):
-    monkeypatch.setattr(auto, "LARGEST_BLOCK", -1)
+    monkeypatch.setattr(auto, "suits_dense", lambda lp: False)
 
 
 def test_lps_with_dense_rows_end_with_a_proof(backend):
@@ -109,6 +111,7 @@ def test_an_optimum_beyond_the_far_bounds_is_not_missed(all_lps_are_large):
 @pytest.mark.parametrize(("products", "seed"), [(1, 0), (2, 1), (3, 2)])
 def test_a_large_model_has_the_optimum_that_glop_finds(products, seed):
     model, _ = sparse_model(products, 2200, seed)
+    assert not auto.suits_dense(presolve(model, Clock()).problem.lifted.polytope)
     ours, glops = (glmp.solve(model, backend=name) for name in ("auto", "glop"))
     assert (ours.status, ours.objective) == ("optimal", approx(glops.objective, rel=1e-6))
     assert ours.bound <= glops.objective
