@@ -61,6 +61,11 @@ class _Formulas:
             lambda: f"{rng.choice(['sqrt', 'log'])}({affine()}**2 + {affine()}**2 + 0.5)",
             lambda: f"log(1 + exp(0.5 * {affine()}))",
             lambda: f"abs({affine()} * {affine()} - 1)",
+            lambda: f"({affine()}**2 + {rng.choice('01')}) / {positive()}",
+            lambda: f"log(exp(0.3 * {affine()}) + 2 * exp(0.4 * {affine()}))",
+            lambda: "sqrt({0}**2 + {1}**2 + 1.5 * {0} * {1} + 0.1)".format(affine(), affine()),
+            lambda: f"{positive(False)}**0.3 * {positive(False)}**{rng.choice(['0.5', '1.5'])}",
+            lambda: "{0}**1.5 / {0}**{1}".format(positive(), rng.choice(["0.5", "2", "3"])),
         ]
         return f"{spelt(decimal(rng, 3))} * {rng.choice(shapes)()}"
 

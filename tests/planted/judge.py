@@ -5,7 +5,7 @@ import sys
 from fractions import Fraction
 
 from planted.sampling import best_sample
-from planted.typed import magnitude
+from planted.typed import NUMERAL, magnitude
 
 TOLERANCE = Fraction(1_000_001, 10**12)  # the default gaps and feasibility_tol, and their rounding
 ROUNDING = 16 * Fraction(sys.float_info.epsilon)
@@ -91,11 +91,12 @@ def _false_point(typed, result):
 
 
 def _rounding(typed, formula, point):
-    """What the doubles nearest to a solution may miss by. Whole numbers have no such excuse."""
+    """What the doubles nearest to a solution may miss by. Whole doubles have no such excuse."""
     if typed.has_curves:
         return _blur(typed, formula, point)
     is_whole = "." not in formula and all(column.integer for column in typed.columns)
-    return 0 if is_whole else ROUNDING * magnitude(formula, point)
+    is_stored = is_whole and all(float(n) == int(n) for n in NUMERAL.findall(formula))
+    return 0 if is_stored else ROUNDING * magnitude(formula, point)
 
 
 def _blur(typed, formula, point):

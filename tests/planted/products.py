@@ -116,3 +116,54 @@ def chains(rng):
         typed.rows.append(_with_room(rng, typed, rng.choice([use, use, use, factors.product])()))
     typed.columns, typed.has_poles = factors.columns + columns, factors.has_poles
     return typed
+
+
+def geometric(rng):
+    """A geometric program: sums of products of powers, over variables that are not negative."""
+    columns, point = [], {}
+    for name in "abcd"[: rng.randint(2, 4)]:
+        here = point[name] = abs(decimal(rng, 3)) * rng.choice([1, 1, 1, 100, Fraction(1, 100)])
+        lower, upper = rng.choice([0, here / 4, here]), rng.choice([math.inf, here, 5 * here])
+        columns.append(Column(name, lower, upper))
+
+    def monomial():
+        names = rng.sample(list(point), rng.randint(1, 2))
+        powers = (name + rng.choice(POWERS) for name in names)
+        return " * ".join([spelt(abs(decimal(rng, 3))), *powers])
+
+    def posynomial(depth=1):
+        terms = [monomial() for _ in range(rng.randint(1, 3))]
+        if depth and rng.random() < 0.2:
+            terms[0] += f" * ({posynomial(0)} + 1.5)**{rng.choice(['0.5', '1.3', '2'])}"
+        return " + ".join(terms)
+
+    maximizing = rng.random() < 0.3
+    objective = monomial() if maximizing else posynomial()
+    typed = Typed(columns, [], objective, maximizing, point, 60, has_curves=True, has_poles=True)
+    for _ in range(rng.randint(1, 3)):
+        small, large = posynomial(), rng.choice(["1", monomial()])
+        ratio = rng.choice([1.001, 2]) * typed.value(small, point) / typed.value(large, point)
+        typed.rows.append(Row(small, "<=", f"{spelt(Fraction(f'{ratio:.6g}'))} * {large}"))
+    return typed
+
+
+def named(rng):
+    """Rows give names to products of two factors, as a file for a quadratic solver does."""
+    factors = _Factors(rng)
+    typed, columns, unused = factors.typed(), [], []
+    for name in ("z0", "z1", "z2", "z3")[: rng.randint(1, 4)]:
+        terms = [f"{spelt(decimal(rng, 3))} * {factors.base()[0]} * {factors.base()[0]}"]
+        if unused and rng.random() < 0.4:
+            terms.append(f"{spelt(decimal(rng, 3))} * {unused.pop()}")
+        formula = typed.links[name] = added(terms)
+        typed.planted[name] = typed.value(formula, typed.planted)
+        typed.rows.append(Row(name, "==", formula))
+        columns.append(Column(name, -math.inf, math.inf))
+        unused.append(name)
+    if len(unused) > 1 and rng.random() < 0.5:
+        typed.rows.append(_with_room(rng, typed, f"{unused.pop()} + {factors.factor()}"))
+    typed.objective = added(
+        [*(f"{spelt(decimal(rng, 3))} * {z}" for z in unused), factors.factor()]
+    )
+    typed.columns, typed.has_poles = factors.columns + columns, factors.has_poles
+    return typed

@@ -5,6 +5,7 @@ import numpy as np
 from planted.typed import ON_FLOATS
 
 COUNT, ROUNDS = 2000, 8
+CANCELLED = 2e-15
 FARTHEST = 6  # an open variable is tried out to this power of ten
 
 
@@ -58,5 +59,8 @@ def _defined(formula, named):
 
 class _Finite(np.ndarray):
     def __array_ufunc__(self, function, method, *arguments):
-        values = function(*map(np.asarray, arguments))
+        arguments = list(map(np.asarray, arguments))
+        values = function(*arguments)
+        if function in (np.add, np.subtract):  # 2.8 - 0.1 - 2.7 is a pole, and no tiny divisor
+            values = np.where(np.abs(values) < CANCELLED * np.abs(arguments[0]), 0.0, values)
         return np.where(np.isfinite(values), values, np.nan).view(_Finite)

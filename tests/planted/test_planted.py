@@ -33,6 +33,8 @@ CURVE_CASES = int(os.environ.get("GLMP_CURVE_CASES", "40"))
         ("products", 30, 0.9),
         ("chains", 30, 0.9),
         ("open-chains", 10, 1.0),
+        ("geometric", 20, 1.0),
+        ("named", 20, 0.9),
     ],
 )
 def test_no_claim_is_false(kind, count, share_proved):

@@ -25,6 +25,9 @@ KINDS = {
     "products": products.products,
     "chains": products.chains,
     "open-chains": partial(curves.opened, products.chains),
+    "geometric": products.geometric,
+    "named": products.named,
+    "open-named": partial(curves.opened, products.named),
 }
 PROOFS = ("optimal", "infeasible", "unbounded")
 
@@ -54,11 +57,9 @@ def trial(kind, seed, backends=(None,)):
     is_proof_due, rival = curves.solve_by_scip(typed) if kind == "curves" else (True, None)
     # Trees this small would never get to the cuts and the other relaxations.
     schedule = (1, 4, 1e3, 1e4) if kind == "quadratics" else trials.SCHEDULE
+    limits = {"node_limit": typed.node_limit, "time_limit": 20}
     try:
-        model, limits = (
-            WAYS[way_of(seed)](typed),
-            {"node_limit": typed.node_limit, "time_limit": 20},
-        )
+        model = WAYS[way_of(seed)](typed)
         with patch.object(trials, "SCHEDULE", schedule):
             first, *others = (solve(model, backend=backend, **limits) for backend in backends)
     except Exception as error:
