@@ -66,6 +66,15 @@ def test_lps_with_dense_rows_end_with_a_proof(backend):
     assert seen == {LPStatus.OPTIMAL, LPStatus.INFEASIBLE}
 
 
+def test_a_dense_basis_with_a_dependent_row_is_factored():
+    rng = np.random.default_rng(0)
+    dense, ones = rng.normal(size=(90, 200)).round(1), np.ones(200)
+    dense[0] = 0.1 * dense[1] + 0.3 * dense[2]
+    matrix, sides = SparseMatrix.from_dense(dense), dense @ rng.random(200)
+    lp = LinearProgram(rng.normal(size=200), 0 * ones, ones, matrix, sides, sides)
+    Judge(lp, FEATURES).check(loaded_sparse(lp).solve(), LPStatus.OPTIMAL)
+
+
 def test_a_stop_at_the_cutoff_comes_with_its_proof():
     lp = next(lp for lp in bordered_series(0) if loaded_sparse(lp).solve().point is not None)
     judge, full = Judge(lp, FEATURES), loaded_sparse(lp).solve()

@@ -119,7 +119,9 @@ void Factors::eliminate(int column, const Entries& columns) {
   const double pivot = open_part_[row];
   placed_part_.forwards([&](int k, double value) { upper_.add(k, value); });
   open_part_.forwards([&](int i, double value) {
-    if (i != row && swept(value) != 0) lower_.add(i, value / pivot), counts_[i] += counts_[row] / 2;
+    if (i == row || swept(value) == 0) return;
+    lower_.add(i, value / pivot);
+    counts_[i] = std::min(counts_[i] + counts_[row] / 2, size_);  // a guess at the fill-in
   });
   place(row, column, pivot);
 }
