@@ -72,7 +72,7 @@ class ProgressTable:
             self._keep(self._latest)
 
     def current_row(self) -> str:
-        """Its clock runs on during a long LP, when no report comes."""
+        """Its clock runs on between reports."""
         seconds = time.monotonic() - self._started
         if self._latest is None:
             return f"preparing, {duration(seconds)}"
