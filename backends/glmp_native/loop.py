@@ -1,6 +1,7 @@
 """The compiled node loop, as a frontier that works on its own ordinary nodes."""
 
 import math
+import weakref
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -58,7 +59,8 @@ class CompiledFrontier(Frontier):
 
         rule, selection, _ = tree.rules
         super().__init__(selection)
-        self._tree, self._relaxation, self.pruner = tree, relaxation, tree.pruner
+        self._tree: Tree = weakref.proxy(tree)  # a cycle would keep all open nodes past the solve
+        self._relaxation, self.pruner = relaxation, tree.pruner
         names = RULES[type(rule)], SELECTIONS[type(selection)], instructions
         self._loop = Loop(tree.incumbents.problem, relaxation, *names)
         self._layout, self._root = relaxation.lp, relaxation.directions.root

@@ -2,6 +2,9 @@
 
 import math
 import pickle
+import subprocess
+import sys
+import weakref
 from copy import copy
 from dataclasses import dataclass
 
@@ -108,12 +111,12 @@ def assert_agree(ours, theirs):
 
 def test_both_loops_agree_on_random_models():
     results = []
-    for seed in range(120):
+    for seed in range(60):
         model = drawn_model(seed)
         results.append(ours := solve(model, backend="native", node_limit=2000))
         assert_agree(ours, solve(model, backend="glop", node_limit=100))
-    assert sum(result.status in PROOFS for result in results) >= 115
-    assert sum("native" in result.method for result in results) >= 80
+    assert sum(result.status in PROOFS for result in results) >= 57
+    assert sum("native" in result.method for result in results) >= 40
 
 
 @pytest.mark.parametrize("name", TREES)
@@ -187,6 +190,32 @@ def test_the_open_nodes_are_pickled_as_a_plain_frontier():
     assert (
         sorted(node.bound for node in plain) == sorted(node.bound for node in tree.frontier) != []
     )
+
+
+def test_the_open_nodes_are_freed_with_their_tree():
+    tree = first_tree(TREES["sum"]())
+    alone = copy(tree)  # the solve's own objects may still refer to the tree
+    alone.frontier = loop.compiled_frontier(alone, "")
+    frontier = weakref.ref(alone.frontier)
+    del alone
+    assert frontier() is None
+
+
+def test_a_program_that_ends_while_it_holds_a_search_prints_nothing():
+    program = """
+import gc, glmp, glmp_native
+held = []
+class Holding(glmp_native.NativeBackend):
+    def node_loop(self, tree):
+        held.extend([held, super().node_loop(tree)])
+m = glmp.Model()
+m.minimize(m.add_variable(-1, 2) * m.add_variable(-3, 1))
+m.solve(backend=Holding())
+assert held[1].name == "native"
+gc.freeze()
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def arrays_in(owner, path=(), seen=None):

@@ -9,7 +9,7 @@ constexpr double TIGHT = 1e-10, LOOSE = 1e-8, REPAIRABLE = 1e-3;
 // Once there is a point, local searches may take this many LPs for each node, and some in advance.
 const double DESCENT_SHARE = TUNE("DS", 0.05), ADVANCE = TUNE("DA", 20);
 // Python's heuristics cost as much as many nodes, so they are seldom asked if their turn has come.
-constexpr int LPS_BETWEEN_STARTS = 500;
+constexpr int PIVOTS_BETWEEN_STARTS = 2000, PIVOTS_PER_LP = 15;
 
 }  // namespace
 
@@ -21,7 +21,7 @@ Incumbents::Incumbents(const Fields& problem, const Pruner& pruner, LPContext& c
       context_(context),
       judge_(std::move(judge)),
       newton_(problem_, context.kernels),
-      next_start_(LPS_BETWEEN_STARTS),
+      next_start_(PIVOTS_BETWEEN_STARTS),
       x_(problem_.size()) {
   require(size() + forms_.pattern.height == problem_.size(), "the forms do not fit the problem");
   for (int j = 0; j < size(); ++j) has_reals_ = has_reals_ || problem_.integer[j] == 0;
@@ -30,8 +30,8 @@ Incumbents::Incumbents(const Fields& problem, const Pruner& pruner, LPContext& c
 void Incumbents::visit(const Floats& point) {
   std::copy_n(point.begin(), size(), x_.begin());
   ++visits_;
-  if (context_.solves >= next_start_) {
-    next_start_ = context_.solves + LPS_BETWEEN_STARTS;
+  if (const auto work = context_.pivots + PIVOTS_PER_LP * context_.solves; work >= next_start_) {
+    next_start_ = work + PIVOTS_BETWEEN_STARTS;
     submit(x_, Offer::START);
   }
   lift(x_);

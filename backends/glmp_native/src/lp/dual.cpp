@@ -33,8 +33,8 @@ bool Simplex::make_dual_feasible() {
 
 // Gives a row the side that it lacks, a little beyond what the columns' bounds let it reach.
 void Simplex::imply_sides(int variable) {
-  if (states_[variable] == State::FREE || upper_[variable] - lower_[variable] < INF) return;
-  const double sign = moves_[variable];
+  if (std::isinf(lower_[variable]) == std::isinf(upper_[variable])) return;
+  const double sign = upper_[variable] == INF ? 1 : -1;
   const Lines rows = matrix().rows.view();
   const Line line = rows.lines[variable - first_row_];
   double reach = 1;
@@ -42,8 +42,19 @@ void Simplex::imply_sides(int variable) {
     const double entry = sign * rows.values[e];
     if (entry != 0) reach += entry * (entry > 0 ? upper_ : lower_)[rows.indices[e]];
   }
-  const double range = reach - sign * values_[variable];
-  if (range > 0 && range < FAR) (sign > 0 ? upper_ : lower_)[variable] = sign * reach;
+  const double range = reach - sign * (sign > 0 ? lower_ : upper_)[variable];
+  if (!(range > 0 && range < FAR)) return;
+  (sign > 0 ? upper_ : lower_)[variable] = sign * reach;
+  implied_.emplace_back(variable, sign);
+}
+
+// Where the columns' bounds imply a side, a proof is only stronger without it.
+void Simplex::drop_implied_sides() {
+  for (const auto& [variable, sign] : implied_) {
+    (sign > 0 ? upper_ : lower_)[variable] = sign * INF;
+    if (sign * reduced_[variable] < 0) reduced_[variable] = 0;
+  }
+  implied_.clear();
 }
 
 Simplex::Verdict Simplex::dual_phase(double cutoff, const ShouldStop& should_stop) {

@@ -38,7 +38,9 @@ void Simplex::start_afresh() {
 }
 
 Status Simplex::solve(double cutoff, const ShouldStop& should_stop) {
+  implied_.clear();
   const Status status = iterate(cutoff, should_stop);
+  drop_implied_sides();
   if (status == Status::OPTIMAL && is_in_tree_) cache_.save(states_, basis_, weights_);
   return status;
 }
@@ -47,6 +49,9 @@ Status Simplex::iterate(double cutoff, const ShouldStop& should_stop) {
   steps_left_ = 1000 + static_cast<std::int64_t>(STEPS_PER_VARIABLE) * count_;
   tolerance_ = TOLERANCE;
   take_basis();
+  static const int IA = TUNE("IA", 0);
+  for (int v = first_row_; v < count_ && (IA == 2 || (IA == 1 && basis_.size() == 0)); ++v)
+    imply_sides(v);
   compute_reduced_costs(reduced_);
   make_dual_feasible();
   compute_values();

@@ -74,6 +74,7 @@ class Simplex {
   // dual.cpp
   bool make_dual_feasible();
   void imply_sides(int variable);
+  void drop_implied_sides();
   Verdict dual_phase(double cutoff, const ShouldStop& should_stop);
   int choose_leaving();
   int dual_ratio_test(double sign, double violation);
@@ -111,6 +112,8 @@ class Simplex {
   Padded moves_;    // 1 if the variable can rise from its bound, -1 if it can fall, and else 0
   Padded weights_;  // of dual steepest edge; one that is too small is mended when it is chosen
   Padded row_, column_, step_, ratios_, devex_;
+  std::vector<std::pair<int, double>>
+      implied_;  // rows, with 1 for an upper side and -1 for a lower
   Ints free_, passed_, ties_;
   double tolerance_ = 0;
   double objective_ = 0;  // as the dual phase updates it

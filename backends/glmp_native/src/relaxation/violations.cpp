@@ -4,6 +4,8 @@ namespace glmp {
 namespace {
 
 constexpr double PENALTY_SHARE = 0.3, LEARNING_RATE = 0.2, LEAST_DUAL = 1e-9;
+// So large a miss stands for an estimator that an open range switches off.
+constexpr double UNBOUNDED_MISS = 1e20;
 
 }  // namespace
 
@@ -59,7 +61,8 @@ void Violations::add_penalty(int row, const Floats& point, const Floats& misses,
   for (const Term& term : terms_[row]) size += part(term);
   if (std::isnan(price)) {  // no dual yet: go by the sizes of the objective and the row
     const double objective = problem_.magnitude(0, point);
-    price = (objective > 0 ? objective : 1) / (problem_.magnitude(row, point) + size + 1);
+    const double scale = problem_.magnitude(row, point) + (size < UNBOUNDED_MISS ? size : 0) + 1;
+    price = (objective > 0 ? objective : 1) / scale;
   }
   const double rate = PENALTY_SHARE * price * std::min(std::abs(outside) / size, 1.0);
   for (const Term& term : terms_[row]) scores[term.scored] += rate * part(term);
