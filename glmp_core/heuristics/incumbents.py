@@ -9,7 +9,7 @@ import numpy as np
 
 from glmp_core.arrays import Bools, Floats
 from glmp_core.backoff import Backoff
-from glmp_core.heuristics.derivatives import steep_arguments
+from glmp_core.heuristics.derivatives import Derivatives, steep_arguments
 from glmp_core.heuristics.exploration import Exploration
 from glmp_core.heuristics.judge import Judge
 from glmp_core.heuristics.local_search import LocalSearch
@@ -27,6 +27,8 @@ from glmp_core.tightening.pruning import Pruner
 TIGHT = 1e-10
 LOOSE = 1e-8
 REPAIRABLE = 1e-3
+INWARDS = 1e-12
+POLE = 1e9  # a curve beyond this size counts as one
 # Once there is a point, local searches may take this many LPs for each node.
 DESCENT_SHARE = 0.1
 TYPICAL_DESCENT = 5
@@ -54,6 +56,7 @@ class Incumbents:
         self._judge = Judge(presolved, pruner.tolerances)
         self._completion = Completion(self.problem)
         self._descents, self._repairs, self._rays = Backoff(50), Backoff(), Backoff(20)
+        self._pulls = Backoff()
         self._far = np.zeros(self.problem.size)
         self._polished: Floats | None = None
         self._nearest: Floats | None = None  # to zero, of all incumbents: it has the most digits
@@ -61,7 +64,12 @@ class Incumbents:
 
     @cached_property
     def local_search(self) -> LocalSearch:
-        return LocalSearch(self.problem.lifted, self._lps.solver())
+        problem = self.problem
+        is_nested = problem.has_products[problem.definitions.row].any()
+        return LocalSearch(problem.lifted, self._lps.solver(), self._lifted if is_nested else None)
+
+    def _lifted(self, x: Floats) -> Floats:
+        return self.problem.operand_values(self._completion.completed(x[: self.problem.size]))
 
     def visit(self, point: Floats) -> None:
         """Make what can be made, cheaply on average, of an LP's point."""
@@ -132,7 +140,7 @@ class Incumbents:
         solves = self._lps.solves
         found = self._completion.completed(self.local_search.descend(lifted)[: problem.size])
         self._descent_lps += self._lps.solves - solves
-        if problem.functions(found)[0] + problem.constant >= self._pruner.best - self._least_gain():
+        if not self._is_better(found):
             return False
         if is_new := self.offer(found, 1e-3 * TIGHT) or self.offer(self._repaired(found), TIGHT):
             self._polished = self._pruner.point
@@ -202,7 +210,12 @@ class Incumbents:
         if tightness < math.inf and not judge.violation(x, self.problem.functions(x)) <= tightness:
             return False
         if (objective := judge.value(x, self._pruner.best)) is None:
-            return False
+            if (inside := self._pulled_inside(x)) is None:
+                return False
+            x, objective = inside, judge.value(inside, self._pruner.best)
+            self._pulls.report(objective is not None)
+            if objective is None:
+                return False
         self._pruner.record(objective, x)
         if is_polished:
             self._polished = x
@@ -210,13 +223,45 @@ class Incumbents:
             self._nearest = x
         return True
 
+    def _pulled_inside(self, x: Floats) -> Floats | None:
+        """A row in logs gives way by its rounding, which on a large side exceeds the tolerance.
+
+        And on a bound the model may be undefined where the problem is not, as x^2 / x is.
+        """
+        problem = self.problem
+        is_restated = problem.curves or problem.definitions
+        if not is_restated or not self._is_better(x) or not self._pulls.is_due():
+            return None
+        is_on_pole = np.abs(problem.curves.at(x)).max(initial=0.0) > POLE
+        is_held = problem.integer | (self._presolved.is_at_stated_bound(x) & is_on_pole)
+        inside = self._off_bounds(x, is_held)
+        moved = newton(self._inner_derivatives, problem.operand_values(inside))
+        return self._judge.snapped(moved[: len(x)])
+
+    @cached_property
+    def _inner_derivatives(self) -> Derivatives:
+        problem = self.problem.lifted
+        lower, upper = problem.row_lower, problem.row_upper
+        sizes = np.fmin(np.fmin(np.abs(lower), np.abs(upper)), 1e300) + 1
+        margins = np.fmin(INWARDS * sizes, (upper - lower) / 2)
+        return Derivatives(replace(problem, row_lower=lower + margins, row_upper=upper - margins))
+
+    def _is_better(self, x: Floats) -> bool:
+        problem = self.problem
+        return bool(
+            problem.functions(x)[0] + problem.constant < self._pruner.best - self._least_gain()
+        )
+
     def _least_gain(self) -> float:
         return 1e-3 * self._pruner.tolerances.gap_at(self._pruner.best)
 
     def _repaired(self, x: Floats) -> Floats:
         # A derived bound is rounded outwards, so a variable on one must be free to move in.
+        is_held = self.problem.integer | self._presolved.is_at_stated_bound(x)
+        inside = self.problem.operand_values(self._off_bounds(x, is_held))
+        return newton(self.local_search.derivatives, inside)[: len(x)]
+
+    def _off_bounds(self, x: Floats, is_held: Bools) -> Floats:
         problem = self.problem
-        is_held = problem.integer | self._presolved.is_at_stated_bound(x)
         margin = np.minimum(1e-12 * (1 + np.abs(x)), (problem.upper - problem.lower) / 2) * ~is_held
-        inside = np.clip(x, problem.lower + margin, problem.upper - margin)
-        return newton(self.local_search.derivatives, problem.operand_values(inside))[: len(x)]
+        return np.clip(x, problem.lower + margin, problem.upper - margin)

@@ -1,6 +1,7 @@
 """Penalty successive linear programming in a trust region (Zhang, Kim and Lasdon 1985)."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,14 +19,21 @@ PENALTY_RISES = 4
 FEASIBLE = 1e-9
 STEERING = 0.3
 RUNAWAY = 1e10
+DEFINING = 1e3  # a row that defines a variable can always be met, so a miss must never pay
 TOWARDS_POLE = 0.1  # one step keeps this share of the distance to a place of infinite slope
 
 
 class LocalSearch:
     """Works on a problem without forms. Integer variables stay as they are given."""
 
-    def __init__(self, problem: Problem, solver: LPSolver) -> None:
-        self._problem, self._solver = problem, solver
+    def __init__(
+        self,
+        problem: Problem,
+        solver: LPSolver,
+        completed: Callable[[Floats], Floats] | None = None,
+    ) -> None:
+        """`completed` gives the added variables their values, which keeps a path on their rows."""
+        self._problem, self._solver, self._completed = problem, solver, completed
         self.derivatives = Derivatives(problem)
         self._steep = steep_arguments(problem)
         pattern = self.derivatives.jacobian(np.zeros(problem.size))
@@ -77,6 +85,11 @@ class LocalSearch:
             trial = guess.point[: problem.size]
             length = (np.abs(trial - x) / scales)[problem.is_factor].max(initial=0.0)
             reached = self._merit(trial, penalties)
+            if (
+                self._completed
+                and (mended := self._merit(full := self._completed(trial), penalties)) < reached
+            ):
+                trial, reached = full, mended
             share = (merit - reached) / promised if merit < math.inf else 1.0
             if share < 0.9 and is_feasible and bends.is_due():
                 bent = newton(self.derivatives, trial, np.concatenate([[1.0], -guess.duals]))
@@ -97,6 +110,8 @@ class LocalSearch:
         sizes = max_by(jacobian.rows, effects, self._problem.row_count)
         sizes = np.where(sizes > 1e-9, sizes, 1.0)
         penalties: Floats = 10 * sizes[0] / sizes
+        if self._completed:
+            penalties[self._problem.definitions.row] *= DEFINING
         return penalties
 
     def _merit(self, x: Floats, penalties: Floats) -> float:

@@ -12,7 +12,7 @@ from glmp_core.modeling.curves import Curve
 from glmp_core.modeling.model import Model
 from glmp_core.modeling.printing import format_call, format_terms
 from glmp_core.modeling.terms import Call, Terms
-from glmp_core.presolve.fbbt import FBBT
+from glmp_core.presolve.fbbt import FBBT, LARGEST_BOUND
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.presolve.ranges import Interval, ranges
 from glmp_core.presolve.statement import variables_of
@@ -46,7 +46,7 @@ def why_unresolved(presolved: Presolved, tree: Tree, lps: LPContext) -> str:
     pole, is_reached = _pole_in(node, presolved, tree)
     if is_reached:
         return pole
-    reason = _why_stuck(node, tree, lps)
+    reason = _why_stuck(presolved.model, node, tree, lps)
     return f"{reason}; also, {pole}" if pole else reason
 
 
@@ -100,7 +100,7 @@ def _side(rises: bool) -> str:
     return "an upper" if rises else "a lower"
 
 
-def _why_stuck(node: Node, tree: Tree, lps: LPContext) -> str:
+def _why_stuck(model: Model, node: Node, tree: Tree, lps: LPContext) -> str:
     problem, directions = tree.incumbents.problem, tree.relaxation.directions
     (lower, upper), forms = node.box, directions.forms
     is_open = np.isinf(upper - lower)
@@ -111,8 +111,16 @@ def _why_stuck(node: Node, tree: Tree, lps: LPContext) -> str:
         direction = int(distances.argmax())
         weights = forms.take_rows(np.array([direction])).to_dense()[0]
         variable = int((np.abs(weights) * (lacks_bound + 1e-9)).argmax())
-        side = _side((upper[direction] == np.inf) == (weights[variable] > 0))
-        name = problem.names[variable]
+        name, rises = (
+            problem.names[variable],
+            (upper[direction] == np.inf) == (weights[variable] > 0),
+        )
+        # An added variable borrows the name of one of the model's, but not its sides.
+        stated = model.variables[model.names.index(name)]
+        has_lower, has_upper = -stated.lb < LARGEST_BOUND, stated.ub < LARGEST_BOUND
+        if has_lower and has_upper:
+            return f"a term in {name} has no bound, and without one no proof is possible"
+        side = _side(has_lower or (rises and not has_upper))
         return f"{name} needs {side} bound, below 1e15 in size: without one no proof is possible"
     if lps.last_failure and (node.solution is None or node.solution.proof is None):
         return f"the LP backend fails on a part of the search: {lps.last_failure}"

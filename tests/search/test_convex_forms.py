@@ -60,6 +60,13 @@ CONVEX = {
         "+ log(1 + exp(a - 1.1b)) + log(1 + exp(a + 1.9b)) + log(1 + exp(-a - 2.5b))",
         3.638134,
     ),
+    "prices under a capacity": (
+        "maximize 200 (p - 2.5)*exp(-0.3p) + 150 (q - 4)*exp(-0.2q); "
+        "200 exp(-0.3p) + 150 exp(-0.2q) <= 45; p, q >= 0",
+        232.27783,
+    ),
+    "a huge volume": ("minimize 2(a*b + b*c + a*c); a*b*c >= 8e12; a, b, c >= 0", 2.4e9),
+    "a tiny volume": ("minimize 1e10 (x + y + z); x*y*z >= 1e-30; 0 <= x, y, z <= 1", 3),
     "average cost": ("minimize (500 + 3.2q + 0.015q^2)/q; q >= 0", 3.2 + 2 * math.sqrt(7.5)),
 }
 OTHERS = {
@@ -76,6 +83,12 @@ OTHERS = {
         "+ c*(-34.054 + log(c/(a + b + c))); a + 2b + 2c = 2; c <= 0.7; a, b, c >= 0.0001",
         -29.642535,
     ),
+    "logit prices": (
+        "maximize ((p - 2.5)*exp(3 - 0.6p) + (q - 4)*exp(4.2 - 0.5q) + (r - 1)*exp(1.1 - 0.7r))"
+        "/(1 + exp(3 - 0.6p) + exp(4.2 - 0.5q) + exp(1.1 - 0.7r)); p, q, r >= 0",
+        2.5635146,
+    ),
+    "a huge cap": ("maximize x + y + z; x*y*z <= 1e30; 1e9 <= x, y, z <= 1e13", 1.002e12),
     "advertising": ("maximize (p - 4)*900*p^(-2.1)*a^0.2 - a; p >= 4; a >= 0", 63.73932),
 }
 

@@ -69,6 +69,7 @@ def test_a_finite_limit_at_the_edge_of_a_domain_is_met_within_the_gap():
 @pytest.mark.parametrize(
     ("text", "optimum"),
     [
+        ("minimize x^2/sqrt(x) + x + y; 0 <= x <= 5; 1 <= y <= 2", 1),
         ("minimize max(0, 1 - x); x >= 0", 0),
         ("maximize x/(x + y); x >= 1; 0 <= y <= 1", 1),
         ("minimize 5 + y * exp(-x); x >= 0; 0 <= y <= 1", 5),
@@ -76,5 +77,5 @@ def test_a_finite_limit_at_the_edge_of_a_domain_is_met_within_the_gap():
         ("minimize 12.5 m + 140/(m - 3.5); m >= 3.5", 43.75 + 2 * math.sqrt(1750)),
     ],
 )
-def test_a_best_value_that_some_point_attains_is_proved(text, optimum):
+def test_a_best_value_that_points_attain_or_crowd_at_is_proved(text, optimum):
     assert_solves_to(model_of(text), optimum)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from glmp_core.arrays import EPSILON
-from glmp_core.modeling.curves import RECIPROCAL, Curve, Exp, Log, Power
+from glmp_core.modeling.curves import RECIPROCAL, Curve, Exp, Log, Power, XLogX
 from glmp_core.modeling.terms import Call, Product, Terms, weighted_sum
 from glmp_core.modeling.terms.algebra import multiply
 from glmp_core.modeling.terms.rounding import error_of, over, plus, rounded, times
@@ -54,6 +54,7 @@ class ConvexForms:
             self._known[key] = (
                 self._power(term, product, push)
                 or self._mean(product, push)
+                or self._entropy(product, push)
                 or (self._of_call(term, push) if term.calls else self._of_ratio(term, push))
             )
         return self._known[key]
@@ -67,6 +68,18 @@ class ConvexForms:
         if is_plain or power in (0, 1):
             return None
         return weighted_sum([(weight, self._curved(Power(power), base, turned(push, weight)))])
+
+    def _entropy(self, product: PowerProduct, push: int) -> Terms | None:
+        """A price times its demand w = exp(u) is a w log w + b w, which vanishes with w."""
+        weight = _weight(product)
+        if weight is None or list(product.powers.values()) != [1] or len(product.exponents) != 1:
+            return None
+        (price,), ((rate, u),) = product.powers, product.exponents
+        if rate != 1 or (line := _line_in(price, u)) is None:
+            return None
+        w = self._named(Terms(calls=(Call(1.0, Exp(), (u,)),)), BOTH)
+        slope, rest = weight * line[0], times(rounded(weight, MOST_ERROR * abs(weight)), line[1])
+        return weighted_sum([(slope, self._curved(XLogX(), w, turned(push, slope))), (rest, w)])
 
     def _of_call(self, term: Terms, push: int) -> Terms | None:
         ((_, function, (argument, *_)),) = term.calls
@@ -97,13 +110,11 @@ class ConvexForms:
 
     def _hyperbola(self, numerator: Terms, denominator: Terms, push: int) -> Terms | None:
         """(a x + b) / (c x + d) is a constant plus a multiple of 1 / (c x + d)."""
-        if any(y.degree != 1 or len(y.linear) != 1 or y.errors for y in (numerator, denominator)):
+        if (line := _line_in(numerator, denominator)) is None:
             return None
-        ((i, a),), ((j, c),) = numerator.linear.items(), denominator.linear.items()
-        level = over(a, c)
-        rest = plus(numerator.constant, times(-1.0, times(level, denominator.constant)))
+        level, rest = line
         lower, upper = self._enclosures(denominator)
-        if i != j or error_of(rest) >= MOST_ERROR * abs(rest):
+        if error_of(rest) >= MOST_ERROR * abs(rest):
             return None
         if upper - lower < LEAST_SWING * abs(denominator.constant):
             return None
@@ -197,6 +208,15 @@ def mean_counts(product: PowerProduct, push: int) -> list[int] | None:
     if not (is_exact and 1 < whole <= LARGEST_DENOMINATOR):
         return None
     return [*(int(fraction * whole) for fraction in fractions), whole]
+
+
+def _line_in(terms: Terms, y: Terms) -> tuple[float, float] | None:
+    """a and b with terms = a y + b, where both are affine in the same one variable."""
+    if any(part.degree != 1 or len(part.linear) != 1 or part.errors for part in (terms, y)):
+        return None
+    ((i, p),), ((j, q),) = terms.linear.items(), y.linear.items()
+    slope = over(rounded(p, error_of(p, terms.rounding)), rounded(q, error_of(q, y.rounding)))
+    return (slope, plus(terms.number, times(-1.0, times(slope, y.number)))) if i == j else None
 
 
 def _weight(product: PowerProduct) -> float | None:

@@ -5,6 +5,7 @@ one such product, and each of its rows says that a posynomial is at most one pro
 """
 
 import math
+from itertools import chain
 from typing import NamedTuple
 
 from glmp_core.arrays import EPSILON
@@ -27,6 +28,7 @@ class _NotGeometric(Exception):
 class _Inequality(NamedTuple):
     small: Posynomial
     large: PowerProduct
+    is_equation: bool
 
 
 class GeometricProgram:
@@ -48,24 +50,23 @@ class GeometricProgram:
                 _require_sums_pushed_down(product, product.sign)
             rows = [self._inequalities(row) for row in statement.rows[1:]]
             inequalities = [inequality for row in rows for inequality in row]
-            for product in (*costs, *(p for small, _ in inequalities for p in small)):
+            for product in (*costs, *(p for side in inequalities for p in side.small)):
                 self._take_factors(product, 1.0, 0)
-            for product in (*gains, *(large for _, large in inequalities)):
+            for product in (*gains, *(side.large for side in inequalities)):
                 self._take_factors(product, -1.0, 0)
         except _NotGeometric:
             return False
-        sums = [costs, *(small for small, _ in inequalities), *self._sums.values()]
-        # Where each product stands alone, the logs of its factors serve as well.
-        is_mixed = any(len(p.powers) > 1 for terms in sums if len(terms) > 1 for p in terms)
-        if not (is_mixed or self._sums):
-            return False
-        if not self._are_positive([*gains, *(p for terms in sums for p in terms)], inequalities):
+        sums = [costs, *(side.small for side in inequalities), *self._sums.values()]
+        products = [*gains, *(side.large for side in inequalities), *chain.from_iterable(sums)]
+        is_separable = not self._sums and all(len(product.powers) < 2 for product in products)
+        if is_separable or not self._are_positive(products, inequalities):
             return False
         self._take_logs()
+        kept = [side for row in rows for side in row[: 1 if row and row[0].is_equation else 2]]
         objective = Sum()
         objective.add_constant(statement.rows[0].terms.number)
         objective.add(-1.0 if gains else 1.0, self._sum(gains or costs, Terms()))
-        statement.rows[:] = [Row(objective.terms()), *map(self._row, inequalities)]
+        statement.rows[:] = [Row(objective.terms()), *map(self._row, kept)]
         return True
 
     def _signed(self, terms: Terms, constant: float) -> tuple[Posynomial, Posynomial]:
@@ -89,7 +90,7 @@ class GeometricProgram:
                 small, large = self._signed(row.terms, plus(row.terms.number, -side))[::turn]
                 if len(large) != 1 or not small:
                     raise _NotGeometric
-                found.append(_Inequality(small, large[0]))
+                found.append(_Inequality(small, large[0], row.lower == row.upper))
         return found
 
     def _take_factors(self, product: PowerProduct, push: float, depth: int) -> None:
@@ -109,11 +110,11 @@ class GeometricProgram:
         """Each variable must be so by its bound, as a divisor, or above a positive term."""
         statement = self._statement
         known = {j for j, lower in enumerate(statement.lower) if lower > 0}
-        for product in (*products, *(large for _, large in inequalities)):
+        for product in products:
             known.update(j for j, power in _variables(product) if power < 0)
         count = -1
         while count < (count := len(known)):
-            for small, large in inequalities:
+            for small, large, _ in inequalities:
                 if any(
                     all(_is_variable(y) and min(y.linear) in known for y in p.powers) for p in small
                 ):
@@ -138,7 +139,8 @@ class GeometricProgram:
     def _row(self, inequality: _Inequality) -> Row:
         small, large = inequality.small, self._log(inequality.large)
         if len(small) == 1:
-            return Row(weighted_sum([(1.0, self._log(small[0])), (-1.0, large)]), upper=0.0)
+            difference = weighted_sum([(1.0, self._log(small[0])), (-1.0, large)])
+            return Row(difference, 0.0 if inequality.is_equation else -math.inf, 0.0)
         return Row(self._sum(small, large), upper=1.0)
 
     def _sum(self, posynomial: Posynomial, log_of_unit: Terms) -> Terms:
