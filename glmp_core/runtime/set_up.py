@@ -13,6 +13,7 @@ from glmp_core.presolve.problem import Problem
 from glmp_core.presolve.reformulation.restating import Curving, refuse_curves
 from glmp_core.relaxations.auto import Auto
 from glmp_core.relaxations.base import Box, BuildContext
+from glmp_core.result import Status
 from glmp_core.runtime.options import Options
 from glmp_core.runtime.parallel.plan import Alone
 from glmp_core.runtime.saving import Saving
@@ -24,6 +25,8 @@ from glmp_core.search.subproblems import search_part
 from glmp_core.search.tree import Tree
 from glmp_core.tightening.missing_bounds import with_derived_bounds
 from glmp_core.tightening.pruning import Pruner
+
+PROBED_NODES = 30  # before open ranges are bounded by their leading terms
 
 
 class SetUp:
@@ -40,6 +43,7 @@ class SetUp:
         self._start, self._on_stage = start, on_stage
         allowance = 0.01 * min(options.feasibility_tol, max(options.gap_abs, 1e-9))
         self._context = BuildContext(lps, allowance)
+        self._closing_nodes = 1
         self.start_note = ""
         self.trials: Trials | None = None
 
@@ -64,7 +68,7 @@ class SetUp:
         # the directions that the saved boxes need.
         saved = saving.resume(tree, presolved, problem)
         if problem is None:
-            tree.nodes = 1  # deriving the bounds closed the root
+            tree.nodes = self._closing_nodes  # deriving the bounds closed the root
         else:
             root = Node(relaxation.directions.root, presolved.objective.from_user(known_bound))
             tree.frontier.add([root] if saved is None else saved)
@@ -99,11 +103,29 @@ class SetUp:
         if options.is_plain or options.node_limit == 0:
             return presolved.problem
 
-        def obbt(problem: Problem, variables: Ints) -> Box | None:
+        def rooted(problem: Problem) -> tuple[Tree, Node]:
             # Whatever relaxation the search will use, the one that sees convex rows serves here.
             relaxation = Auto().build(problem, self._context)
-            bounder = Tree(relaxation, options.rules, incumbents, pruner, lps).bounder
-            root = bounder.bounded(Node(relaxation.directions.root, -math.inf))
-            return bounder.ranges(root, variables) if root else None
+            tree = Tree(relaxation, options.rules, incumbents, pruner, lps)
+            return tree, Node(relaxation.directions.root, -math.inf)
 
-        return with_derived_bounds(presolved, pruner, lps, obbt, incumbents.seek)
+        def obbt(problem: Problem, variables: Ints) -> Box | None:
+            tree, node = rooted(problem)
+            root = tree.bounder.bounded(node)
+            return tree.bounder.ranges(root, variables) if root else None
+
+        def exhausts(problem: Problem) -> bool:
+            tree, root = rooted(problem)
+            tree.frontier.add([root])
+            for limit in (1, min(PROBED_NODES, options.node_limit)):
+                tree.node_limit = limit
+                if not tree.run(
+                    lambda: Status.NODE_LIMIT if tree.nodes >= tree.node_limit else None
+                ):
+                    self._closing_nodes = tree.nodes
+                    return True
+                if tree.bound == -math.inf:
+                    break
+            return False
+
+        return with_derived_bounds(presolved, pruner, lps, obbt, incumbents.seek, exhausts)

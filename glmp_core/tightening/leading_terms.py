@@ -24,6 +24,7 @@ from glmp_core.tightening.signomials import CONSTANT, Monomial, Signomial, added
 
 MOST_VARIABLES = 30
 MOST_LPS = 150  # for one variable
+MOST_WASTED = 250  # on variables that stay open
 HORIZON = math.log(1e12)
 MARGIN = 1e-6  # in logs; it covers the rounding of logs and of exponents
 LEADING_WEIGHT = 0.9  # for the terms of N of the highest degree
@@ -70,7 +71,7 @@ def _tightened(
         spelt[j] = added({CONSTANT: Interval(origin, origin), size: -ONE if sign < 0 else ONE})
     search = _Search(list(_inequalities(rows, box, spelt)), [f[2] for f in frames], solver)
     for k, (j, (origin, _, _)) in enumerate(zip(chosen, frames, strict=True)):
-        if box[j].width > WIDE:
+        if box[j].width > WIDE and search.wasted_lps < MOST_WASTED:
             result[j] = box[j].within(Interval(origin, origin).widened(search.largest_size(k)))
     return result
 
@@ -110,6 +111,7 @@ class _Search:
         self._upper = np.log([size.upper for size in sizes]) + MARGIN
         self._unsigned = sorted({k for row in rows for monomial in row for k in monomial.signs})
         self._known: dict[frozenset[tuple[int, int]], list[_Sides]] = {}
+        self.wasted_lps = 0
 
     def largest_size(self, k: int) -> float:
         """Best-first, so that the bound holds whenever the search stops."""
@@ -131,6 +133,7 @@ class _Search:
                 break
             cases = children
         self._upper[k] = min(self._upper[k], bound + MARGIN)
+        self.wasted_lps += lps * (bound == math.inf)
         return math.exp(bound + MARGIN)
 
     def _solve(self, case: _Case, k: int) -> tuple[float, Floats | None]:

@@ -27,12 +27,17 @@ Ranges = Callable[[Problem, Ints], Box | None]
 
 
 def with_derived_bounds(
-    presolved: Presolved, pruner: Pruner, lps: LPContext, obbt: Ranges, seek: Callable[[], object]
+    presolved: Presolved,
+    pruner: Pruner,
+    lps: LPContext,
+    obbt: Ranges,
+    seek: Callable[[], object],
+    exhausts: Callable[[Problem], bool],
 ) -> Problem | None:
     """A problem that keeps every point below the cutoff; None if there is no such point.
 
     `obbt` gives the ranges of some of a problem's variables over those points, and `seek` looks
-    for a point that lowers the cutoff.
+    for a point that lowers the cutoff. `exhausts` is true if a short search leaves no such point.
     """
     if not _is_open(presolved.problem).any():
         return presolved.problem
@@ -40,8 +45,11 @@ def with_derived_bounds(
     if problem is None or not _is_open(problem).any():
         return problem
     seek()
-    for _ in range(ROUNDS):
+    for round in range(ROUNDS):
         before, problem = problem, _propagated(problem, pruner)
+        # Many an open range does no harm, and comparing growths takes hundreds of LPs.
+        if round == 0 and problem and _is_open(problem).any() and exhausts(problem):
+            return None
         problem = problem and _by_leading_terms(problem, presolved, pruner, lps)
         if problem and _wide_ends(problem) >= _wide_ends(before):
             break

@@ -74,6 +74,18 @@ def test_huge_bounds_do_not_hide_a_small_optimum():
     assert_solves_to(model, -34.146)
 
 
+def test_an_open_range_that_does_no_harm_costs_no_comparison_of_growths():
+    model, a, b, u, v, s, t, sulphur = model_with(**dict.fromkeys("abuvstq", NONNEGATIVE))
+    model.add_constraint(a + b == u + v)
+    model.add_constraint(3 * a + b == sulphur * u + sulphur * v)
+    model.add_constraint(u + s <= 100)
+    model.add_constraint(sulphur * u + 2 * s <= 2.5 * (u + s))
+    model.add_constraint(v + t <= 200)
+    model.add_constraint(sulphur * v + 2 * t <= 1.5 * (v + t))
+    model.maximize(9 * (u + s) + 15 * (v + t) - 6 * a - 16 * b - 10 * (s + t))
+    assert assert_solves_to(model, 400).lp_solves < 100
+
+
 def bounds_from(model):
     rows = [(row.terms, row.lower, row.upper) for row in model.constraints]
     box = [Interval(v.lb, v.ub) for v in model.variables]
