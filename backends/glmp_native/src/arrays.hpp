@@ -21,7 +21,6 @@ constexpr double EPSILON = std::numeric_limits<double>::epsilon();
 // The share by which an LP's numbers may differ from those that the typed model implies.
 constexpr double CARRIED = 8 * EPSILON;
 constexpr int NONE = -1;
-#define TUNE(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 // Starts each array on a cache line, so that no vector load straddles two.
 template <class T>

@@ -7,7 +7,7 @@ constexpr int DEEPEST_NESTING = 12;
 // Violations, relative to the size of a row's terms.
 constexpr double TIGHT = 1e-10, LOOSE = 1e-8, REPAIRABLE = 1e-3;
 // Once there is a point, local searches may take this many LPs for each node, and some in advance.
-const double DESCENT_SHARE = TUNE("DS", 0.05), ADVANCE = TUNE("DA", 20);
+constexpr double DESCENT_SHARE = 0.05, ADVANCE = 20;
 // Python's heuristics cost as much as many nodes, so they are seldom asked if their turn has come.
 constexpr int PIVOTS_BETWEEN_STARTS = 2000, PIVOTS_PER_LP = 15;
 

@@ -5,7 +5,7 @@
 namespace glmp {
 namespace {
 
-const double MOST_BYTES = TUNE("CB", 8e6), MOST_SLOTS = TUNE("CS", 256);
+constexpr double MOST_BYTES = 8e6, MOST_SLOTS = 256;
 
 }  // namespace
 

@@ -49,9 +49,6 @@ Status Simplex::iterate(double cutoff, const ShouldStop& should_stop) {
   steps_left_ = 1000 + static_cast<std::int64_t>(STEPS_PER_VARIABLE) * count_;
   tolerance_ = TOLERANCE;
   take_basis();
-  static const int IA = TUNE("IA", 0);
-  for (int v = first_row_; v < count_ && (IA == 2 || (IA == 1 && basis_.size() == 0)); ++v)
-    imply_sides(v);
   compute_reduced_costs(reduced_);
   make_dual_feasible();
   compute_values();

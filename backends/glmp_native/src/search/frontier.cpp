@@ -4,8 +4,9 @@ namespace glmp {
 namespace {
 
 // A dive goes on while its bound is within this share of the way from the least to the cutoff.
-const double DIVE_SHARE = TUNE("DV", 0.3);
-const int LONGEST_DIVE = TUNE("DL", 40);
+// It is twice Python's, as here a jump to another basis is a real part of a node's cost.
+constexpr double DIVE_SHARE = 0.6;
+constexpr int LONGEST_DIVE = 40;
 
 }  // namespace
 

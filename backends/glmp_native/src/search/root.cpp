@@ -4,14 +4,13 @@ namespace glmp {
 namespace {
 
 // A round takes two LPs for each direction, and each costs about as much as the root's first.
-// So it waits until the tree has done this share of that work, or more with many directions.
-const double FIRST_SHARE = TUNE("ON", 1), MANY_DIRECTIONS = TUNE("OM", 10);
-// While ranges shrink by this share on average, the next round waits for a share of the last one's
-// work. Otherwise it waits for a lower cutoff, and a tree so many times as large.
-const double WORTHWHILE_SHRINKAGE = TUNE("OW", 0.15), NEXT_SHARE = TUNE("OS", 1),
-             TREE_GROWTH = TUNE("OG", 4);
+// So it waits until the tree has done as much work, or more beyond this many directions.
+constexpr double MANY_DIRECTIONS = 10;
+// While ranges shrink by this share on average, the next round waits for as much work as the last
+// one took. Otherwise it waits for a lower cutoff, and a tree so many times as large.
+constexpr double WORTHWHILE_SHRINKAGE = 0.15, TREE_GROWTH = 4;
 // In so few dimensions, splitting narrows the ranges with cheaper LPs.
-const int FEW_DIRECTIONS = TUNE("OF", 3), MOST_ROUNDS_AT_ONCE = 10;
+constexpr int FEW_DIRECTIONS = 3, MOST_ROUNDS_AT_ONCE = 10;
 constexpr double PIVOTS_PER_LP = 5;  // what an LP costs besides its pivots
 
 // A newly finite end counts in full.
@@ -48,8 +47,7 @@ bool Root::narrow_if_due(Bounder& bounder) {
   if (std::isnan(due_at_) && bounder.first_pivots() != NONE) {
     const double count = length(open_directions());
     const double round = 2 * count * (bounder.first_pivots() + PIVOTS_PER_LP);
-    due_at_ =
-        count > FEW_DIRECTIONS ? FIRST_SHARE * round * std::max(count / MANY_DIRECTIONS, 1.0) : INF;
+    due_at_ = count > FEW_DIRECTIONS ? round * std::max(count / MANY_DIRECTIONS, 1.0) : INF;
   }
   // Only a lower cutoff can move ranges that have stopped shrinking.
   if (!(work() >= due_at_) || pruner_.cutoff == cutoff_ || fate_ == Fate::PRUNED) return true;
@@ -59,7 +57,7 @@ bool Root::narrow_if_due(Bounder& bounder) {
     const double before = work();
     const bool is_worthwhile = narrow(bounder) >= WORTHWHILE_SHRINKAGE;
     cutoff_ = is_worthwhile ? NAN : pruner_.cutoff;
-    due_at_ = is_worthwhile ? work() + NEXT_SHARE * (work() - before) : TREE_GROWTH * work();
+    due_at_ = is_worthwhile ? 2 * work() - before : TREE_GROWTH * work();
     if (!is_worthwhile || !is_wide()) break;
   }
   return fate_ != Fate::HARD;

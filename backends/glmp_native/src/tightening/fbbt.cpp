@@ -3,7 +3,7 @@
 namespace glmp {
 namespace {
 
-constexpr int ROUNDS = 4;
+constexpr int ROUNDS = 4, MOST_REALS = 12;
 constexpr double CROSSING = 1e-9, LARGEST_BOUND = 1e15, PROGRESS = 0.05;
 
 }  // namespace
@@ -30,12 +30,21 @@ FBBT::FBBT(const Problem& problem, const Monomials& monomials)
   }
   for (const auto& [row, k, coefficient] : problem.curve_terms)
     add(row, first_curve_ + k, coefficient);
+  // So many real variables in a linear row leave each of them room, and the LP sees the row anyway.
+  const auto is_real = [&](const Entry& entry) {
+    return entry.column < problem.size() && problem.integer[entry.column] == 0;
+  };
+  for (int row = 0; row < problem.row_count(); ++row) {
+    const auto reals = std::count_if(rows_[row].begin(), rows_[row].end(), is_real);
+    is_useful_.push_back(row == 0 || problem.is_nonlinear_row[row] != 0 || reals <= MOST_REALS ? 1
+                                                                                               : 0);
+  }
 }
 
 bool FBBT::tighten(const Box& bounds, double cutoff) {
   std::copy(bounds.begin(), bounds.end(), ranges_.begin());
   std::fill(ranges_.begin() + problem_.size(), ranges_.end(), Interval{-INF, INF});
-  is_due_.assign(rows_.size(), 1);
+  is_due_ = is_useful_;
   if (!to_terms()) return false;
   const double margin = OUTWARDS * (std::abs(cutoff) + std::abs(problem_.constant));
   for (int round = 0; round < ROUNDS; ++round) {
@@ -137,7 +146,7 @@ bool FBBT::narrow(int column, Interval kept) {
                                std::isinf(old.upper) != std::isinf(kept.upper);
   if (kept.width() < (1 - PROGRESS) * old.width() || is_newly_finite) {
     has_progressed_ = true;
-    for (const int row : rows_of_column_[column]) is_due_[row] = 1;
+    for (const int row : rows_of_column_[column]) is_due_[row] = is_useful_[row];
   }
   return true;
 }

@@ -33,7 +33,7 @@ class FBBT {
   std::vector<std::vector<Entry>> rows_;
   std::vector<Ints> rows_of_column_;
   Box ranges_;
-  Bools is_due_;  // for each row
+  Bools is_useful_, is_due_;  // for each row
   bool has_progressed_ = false;
 };
 
