@@ -146,3 +146,16 @@ def test_profit_under_random_exponents_matches_its_closed_form(seed):
     )
     most = rest * (9 * rate) ** (1 / rest)
     assert assert_solves_to(model, most, node_limit=15).bound >= most
+
+
+def test_the_best_sharpe_ratio_of_many_assets_matches_its_closed_form():
+    rng, riskless = np.random.default_rng(0), 0.03
+    covariance = np.cov(rng.normal(size=(12, 200))) / 25
+    weights = np.append(rng.uniform(0.05, 0.15, 11), 0.002)
+    weights /= weights.sum()
+    gains = 20 * covariance @ weights  # then these weights are the best
+    model = glmp.Model()
+    x = model.add_variables(12, lb=0)
+    model.add_constraint(x.sum() == 1)
+    model.maximize(((gains + riskless) @ x - riskless) / glmp.sqrt(x @ covariance @ x))
+    assert_solves_to(model, 20 * math.sqrt(weights @ covariance @ weights), node_limit=200)

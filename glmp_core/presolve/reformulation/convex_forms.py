@@ -28,6 +28,7 @@ ROOT = Power(0.5)
 LARGEST_DENOMINATOR = 1000  # of an exponent; a product needs a cone for each bit of each
 # A curve's lines give way by more than this, so that its weight may be off by so much.
 MOST_ERROR = 16 * EPSILON
+FEW_SQUARES = 3  # a norm of so few that is pushed both ways is as quick to split
 LEAST_SWING = 1e-3  # over a narrower range, a ratio's two parts would all but cancel
 
 
@@ -85,15 +86,18 @@ class ConvexForms:
         ((_, function, (argument, *_)),) = term.calls
         if push == DOWN and function == Log():
             return self._log_sum_exp(term, argument)
-        if (
-            push == DOWN
-            and function == ROOT
-            and (squares := squares_under(argument, self._interned))
-        ):
-            norm = self._add_variable(term)
-            self._add_cone(squares, norm, norm, defines=(norm, 1))
-            return norm
-        return None
+        squares = function == ROOT and push != UP and squares_under(argument, self._interned)
+        if not squares:
+            return None
+        if push == BOTH and (len(squares.parts) <= FEW_SQUARES or squares.shortfall > 1e-9):
+            return None
+        norm = self._add_variable(term)
+        self._add_cone(squares, norm, norm, defines=(norm, 1))
+        if push == BOTH:
+            total, room = self._sum_of(squares), 1 + squares.shortfall
+            opposite = weighted_sum([(1.0, total), (-1 / room, multiply(norm, norm))])
+            self._statement.rows.append(Row(opposite, 0.0 - squares.constant))
+        return norm
 
     def _of_ratio(self, term: Terms, push: int) -> Terms | None:
         ((_, *factors),) = term.products
@@ -188,11 +192,14 @@ class ConvexForms:
         (index,) = y.linear
         self._statement.lower[index] = max(self._statement.lower[index], least)
 
-    def _add_cone(self, squares: Squares, s: Terms, t: Terms, defines: tuple[Terms, int]) -> None:
-        """squares <= s t, with a variable in each square, by which the relaxation knows it."""
+    def _sum_of(self, squares: Squares) -> Terms:
+        """Without the constant. A cone is known by having a variable in each square."""
         members = [(weight, self._named(y, BOTH)) for weight, y in squares.parts]
-        parts = [(weight, multiply(y, y)) for weight, y in members]
-        row = weighted_sum([*parts, (-1.0, multiply(s, t))])
+        return weighted_sum((weight, multiply(y, y)) for weight, y in members)
+
+    def _add_cone(self, squares: Squares, s: Terms, t: Terms, defines: tuple[Terms, int]) -> None:
+        """squares <= s t."""
+        row = weighted_sum([(1.0, self._sum_of(squares)), (-1.0, multiply(s, t))])
         definition = min(defines[0].linear), defines[1], 1
         self._statement.rows.append(Row(row, -math.inf, 0.0 - squares.constant, definition))
 

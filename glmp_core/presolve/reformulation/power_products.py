@@ -95,6 +95,13 @@ class PowerProducts:
             return coefficient, []
         if not isinstance(function, Power):
             return None
+        if (
+            function.exponent == 0.5
+            and argument.is_polynomial
+            and argument.degree == 2
+            and not is_one_term(argument)
+        ):
+            return None  # it may be a norm, which is convex as it stands
         # A root is defined only where its argument is not negative, which no factor may hide.
         if (function.exponent % 1 or power % 1) and self._enclosures.off_zero(argument)[0] < 0:
             return None

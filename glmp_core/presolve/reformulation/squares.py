@@ -17,6 +17,7 @@ class Squares(NamedTuple):
 
     parts: list[tuple[float, Terms]]
     constant: float
+    shortfall: float = 0.0  # the terms exceed this sum by at most this share of it
 
 
 def squares_under(terms: Terms, interned: Interned) -> Squares | None:
@@ -55,7 +56,8 @@ def _factorised(terms: Terms) -> Squares | None:
         for form in forms.tolist()
     ]
     constant = sum(y.constant**2 for y in affines if not y.linear)
-    return Squares([(1.0, y) for y in affines if y.linear], constant)
+    shortfall = 4 * shift / max(np.linalg.svd(factor, compute_uv=False)[-1] ** 2, 1e-300)
+    return Squares([(1.0, y) for y in affines if y.linear], constant, float(shortfall))
 
 
 def _homogeneous(terms: Terms, place: dict[int, int]) -> tuple[Floats, Floats]:
