@@ -14,7 +14,7 @@ def instruction_sets() -> list[str]:
     """Those of "avx512", "avx2" and "portable" that this processor runs, the widest first."""
 
 def suits_sparse(matrix: SparseMatrix, /) -> bool:
-    """Whether the sparse simplex is likely to beat the dense one."""
+    """Whether the sparse simplex is likely to beat the dense one and GLOP."""
 
 class Simplex:
     def __init__(self, lp: LinearProgram, instructions: str, /) -> None:

@@ -3,19 +3,23 @@
 import math
 import time
 from functools import cached_property
-from typing import cast
+from typing import Literal, cast
 
+from glmp_core.arrays import SparseMatrix
 from glmp_core.lp import Feature, LinearProgram, LoadedLP, LPSolution, LPStatus, WarmBackend
 from glmp_core.plugins import load_plugin
+from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.search.frontier import Frontier
 from glmp_core.search.tree import Tree
 from glmp_native.backend import LoadedNative, NativeBackend
 from glmp_native.extension import why_missing
 from glmp_native.fallback import WithFallback
 
+LARGEST_DENSE = 1500  # as in src/sparse/simplex.hpp
+
 
 class AutoBackend:
-    """`native`, with a sparse simplex for large LPs, and `glop` where that fails or is missing."""
+    """`native`, and `glop` for large LPs that are not very sparse, or where `native` fails."""
 
     @property
     def features(self) -> frozenset[Feature]:
@@ -25,28 +29,35 @@ class AutoBackend:
         """The search asks for this when a loaded LP has failed, so GLOP's opinion comes first."""
         start = time.perf_counter()
         found = self._glop.solve(lp, time_limit=time_limit)
-        if found.status is LPStatus.FAILED and suits_dense(lp):
+        if found.status is LPStatus.FAILED and method_for(lp.matrix) == "dense":
             return NativeBackend().solve(lp, time_limit=time_limit - (time.perf_counter() - start))
         return found
 
     def load(self, lp: LinearProgram) -> LoadedLP:
-        if why_missing():
-            return self._glop.load(lp)
-        if suits_dense(lp):
-            return NativeBackend().load(lp)
-        return WithFallback(lp, LoadedNative(lp, "", is_sparse=True), lambda: self._glop)
+        method = method_for(lp.matrix)
+        if method == "sparse":
+            return WithFallback(lp, LoadedNative(lp, "", is_sparse=True), lambda: self._glop)
+        return (NativeBackend() if method == "dense" else self._glop).load(lp)
 
     def node_loop(self, tree: Tree) -> Frontier | None:
-        return None if why_missing() else NativeBackend().node_loop(tree)
+        relaxation = tree.relaxation
+        if (
+            isinstance(relaxation, Envelopes)
+            and method_for(relaxation.lp.template.matrix) != "glop"
+        ):
+            return NativeBackend().node_loop(tree)
+        return None
 
     @cached_property
     def _glop(self) -> WarmBackend:
         return cast(WarmBackend, load_plugin("backend", "glop"))
 
 
-def suits_dense(lp: LinearProgram) -> bool:
+def method_for(matrix: SparseMatrix) -> Literal["dense", "sparse", "glop"]:
     if why_missing():
-        return False
+        return "glop"
     from glmp_native._native import suits_sparse
 
-    return not suits_sparse(lp.matrix)
+    if suits_sparse(matrix):
+        return "sparse"
+    return "dense" if min(matrix.shape) <= LARGEST_DENSE else "glop"

@@ -53,7 +53,7 @@ def bordered_series(seed, width=1200):
 
 @pytest.fixture
 def all_lps_are_large(monkeypatch):
-    monkeypatch.setattr(auto, "suits_dense", lambda lp: False)
+    monkeypatch.setattr(auto, "method_for", lambda matrix: "sparse")
 
 
 def test_lps_with_dense_rows_end_with_a_proof(backend):
@@ -120,7 +120,7 @@ def test_an_optimum_beyond_the_far_bounds_is_not_missed(all_lps_are_large):
 @pytest.mark.parametrize(("products", "seed"), [(1, 0), (2, 1), (3, 2)])
 def test_a_large_model_has_the_optimum_that_glop_finds(products, seed):
     model, _ = sparse_model(products, 2200, seed)
-    assert not auto.suits_dense(presolve(model, Clock()).problem.lifted.polytope)
+    assert auto.method_for(presolve(model, Clock()).problem.lifted.polytope.matrix) == "sparse"
     ours, glops = (glmp.solve(model, backend=name) for name in ("auto", "glop"))
     assert (ours.status, ours.objective) == ("optimal", approx(glops.objective, rel=1e-6))
     assert ours.bound <= glops.objective
@@ -132,3 +132,21 @@ def test_the_loop_leaves_a_large_unbounded_model_to_python():
     model.add_constraint(loose >= model.variables[0])
     model.minimize(model.objective - loose)
     assert glmp.solve(model).status == "unbounded"
+
+
+@pytest.mark.parametrize(
+    ("shape", "entries_per_column", "method"),
+    [
+        ((100, 5000), 1, "dense"),
+        ((300, 3000), 2, "sparse"),
+        ((300, 3000), 6, "dense"),
+        ((1000, 1000), 2, "dense"),
+        ((2000, 2000), 2, "sparse"),
+        ((2000, 5000), 6, "glop"),
+        ((300, 0), 0, "dense"),
+    ],
+)
+def test_the_method_follows_the_size_and_the_sparsity(shape, entries_per_column, method):
+    columns = np.repeat(np.arange(shape[1]), entries_per_column)
+    rows = np.random.default_rng(0).integers(shape[0], size=len(columns))
+    assert auto.method_for(SparseMatrix.from_triplets(shape, rows, columns, rows + 1)) == method

@@ -19,8 +19,9 @@ class FittedSimplex {
 
  public:
   FittedSimplex(const Pattern& pattern, const Kernels& kernels)
-      : simplex_(suits_sparse(pattern) ? Either(std::in_place_type<SparseSimplex>, pattern, kernels)
-                                       : Either(std::in_place_type<Simplex>, pattern, kernels)) {}
+      : simplex_(suits_sparse(pattern) || !fits_dense(pattern)
+                     ? Either(std::in_place_type<SparseSimplex>, pattern, kernels)
+                     : Either(std::in_place_type<Simplex>, pattern, kernels)) {}
 
   [[nodiscard]] const Matrix& matrix() const {
     return *on(*this, [](auto& simplex) { return &simplex.matrix(); });

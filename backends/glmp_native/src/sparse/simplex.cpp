@@ -11,17 +11,14 @@ constexpr double FIRST_PERTURBATION = 1e-6, PERTURBATION_DECAY = 0.03;
 constexpr int STEPS_PER_ROW = 20;
 constexpr double IMPLIED_MARGIN = 0.01;
 
-// A dense basis of this many rows takes 18 MB.
-constexpr int LARGEST_DENSE = 1500;
-// Below that, the sparse simplex wins on wide LPs with few entries outside a few dense rows.
+// This simplex wins on large or wide LPs with few entries outside a few dense rows.
 constexpr int FEWEST_ROWS = 200, COLUMNS_PER_ROW = 2, ENTRIES_PER_COLUMN = 3;
 
 }  // namespace
 
 bool suits_sparse(const Pattern& pattern) {
-  if (std::min(pattern.height, pattern.width) > LARGEST_DENSE) return true;
-  if (pattern.height < FEWEST_ROWS || pattern.width < COLUMNS_PER_ROW * pattern.height)
-    return false;
+  const bool is_wide = pattern.width >= COLUMNS_PER_ROW * pattern.height;
+  if (pattern.height < FEWEST_ROWS || (!is_wide && fits_dense(pattern))) return false;
   Ints sizes(pattern.height);
   for (const int i : pattern.rows) ++sizes[i];
   int scattered = 0;

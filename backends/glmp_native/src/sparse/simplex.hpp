@@ -113,7 +113,12 @@ class SparseSimplex {
   std::uint32_t random_ = 1;
 };
 
-// Whether this simplex is likely to beat the dense one.
+inline bool fits_dense(const Pattern& pattern) {
+  constexpr int LARGEST_DENSE = 1500;  // rows of a basis, which then takes 18 MB
+  return std::min(pattern.height, pattern.width) <= LARGEST_DENSE;
+}
+
+// Whether this simplex is likely to beat the dense one and GLOP.
 bool suits_sparse(const Pattern& pattern);
 
 // Calls visit(index, value) for each nonzero of a row or a column.
