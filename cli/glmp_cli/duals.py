@@ -3,7 +3,6 @@
 import warnings
 from typing import NamedTuple
 
-from glmp_cli.tables import print_table
 from glmp_cli.terminal import out
 from glmp_core import Constraint, ModelError, Result
 from glmp_core.reporting.numerals import number
@@ -47,6 +46,8 @@ def print_rows(rows: list[RowValue]) -> None:
     """Of many rows, those with a dual and then the tightest are shown."""
     if not rows:
         return
+    from glmp_cli.tables import print_table  # which loads rich, and a plain solve must not
+
     shown = rows
     if len(rows) > MOST_ROWS:
         shown = sorted(rows, key=lambda row: (not row.dual, row.slack is None, row.slack))[

@@ -126,6 +126,11 @@ def test_full_disk_is_an_error(start, finish):
     assert done.err == "Error: cannot write to standard output: no space left on device\n"
 
 
+def test_quiet_solve_leaves_standard_error_empty(start, finish):
+    done = finish(start("solve example11.glmp --quiet"))
+    assert (done.code, done.err) == (0, "")
+
+
 @pytest.mark.parametrize(
     ("line", "needed", "heavy"),
     [

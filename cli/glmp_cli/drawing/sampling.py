@@ -76,7 +76,8 @@ def spread(values: Floats) -> float:
 
 def _called(function: Function, arguments: list[Floats]) -> Floats:
     if isinstance(function, Curve):
-        return function.value(arguments[0])
+        with np.errstate(all="ignore"):  # the grid reaches outside the domain
+            return function.value(arguments[0])
     return reduce(np.maximum if function.is_maximum else np.minimum, arguments)
 
 
