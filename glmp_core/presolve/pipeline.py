@@ -98,6 +98,8 @@ def presolve(
     Without `curving`, the model must be a polynomial, and its products stay products.
     """
     statement = restated(model, curving)
+    if reduce and curving and curving.rewrites_products:
+        inline_named_products(statement)
     try:
         return _presolved(model, statement, clock, reduce)
     except Infeasible:
@@ -107,8 +109,6 @@ def presolve(
 
 
 def _presolved(model: Model, statement: Statement, clock: Clock, reduce: bool) -> Presolved:
-    if reduce:
-        inline_named_products(statement)
     unit = unit_of(statement.rows[0].terms, statement.lower, statement.upper)
     problem = lower_statement(statement)
     size = problem.size

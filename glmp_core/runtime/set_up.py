@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 from glmp_core.arrays import Ints
 from glmp_core.heuristics.incumbents import Incumbents
@@ -12,7 +13,7 @@ from glmp_core.presolve.pipeline import Presolved, presolve
 from glmp_core.presolve.problem import Problem
 from glmp_core.presolve.reformulation.restating import Curving, refuse_curves
 from glmp_core.relaxations.auto import Auto
-from glmp_core.relaxations.base import Box, BuildContext
+from glmp_core.relaxations.base import Box, BuildContext, Relaxation
 from glmp_core.result import Status
 from glmp_core.runtime.options import Options
 from glmp_core.runtime.parallel.plan import Alone
@@ -47,21 +48,21 @@ class SetUp:
         self.start_note = ""
         self.trials: Trials | None = None
 
-    def searching(self, saving: Saving, takes_logs: bool, known_bound: float) -> Searching:
+    def searching(self, saving: Saving, rewrites_products: bool, known_bound: float) -> Searching:
         """`known_bound` is in the model's terms, as a minimisation."""
-        options, presolved = self._options, self._presolved(takes_logs)
+        options, presolved = self._options, self._presolved(rewrites_products)
         tolerances = presolved.objective.tolerances(options.tolerances)
         pruner = Pruner(presolved.problem, tolerances, options.is_plain)
         self._on_stage(SettingUp(presolved, pruner))
         incumbents = self._incumbents(presolved, pruner)
         problem = self._bounded(presolved, pruner, incumbents)
-        self.trials = relaxation = None
-        if problem and type(options.relaxation) is Auto and not options.is_plain:
-            self.trials = Trials(problem, self._context)
-            relaxation = self.trials.first(lambda r: saving.fitted(r, presolved, problem))
-            if relaxation is None and takes_logs:
-                return self.searching(saving, False, known_bound)
-        if relaxation is None:
+        self.trials = None
+        relaxation = problem and self._fitted_relaxation(saving, presolved, problem)
+        if problem and not relaxation and rewrites_products:
+            # The saved boxes bound variables that the rewriting has taken out.
+            return self.searching(saving, False, known_bound)
+        if not relaxation:
+            self.trials = None
             relaxation = options.relaxation.build(problem or presolved.problem, self._context)
         tree = Tree(relaxation, options.rules, incumbents, pruner, self._lps)
         # The saved point comes in only now: it would change the derived bounds, and with them
@@ -74,10 +75,23 @@ class SetUp:
             tree.frontier.add([root] if saved is None else saved)
         return Searching(presolved, tree, Alone(tree))
 
-    def _presolved(self, takes_logs: bool) -> Presolved:
+    def _fitted_relaxation(
+        self, saving: Saving, presolved: Presolved, problem: Problem
+    ) -> Relaxation | None:
+        """With the directions that a saved search needs; None if the problem cannot state them."""
+        builder = self._options.relaxation
+        fitted = partial(saving.fitted, presolved=presolved, problem=problem)
+        if type(builder) is not Auto or self._options.is_plain:
+            return fitted(builder.build(problem, self._context))
+        self.trials = Trials(problem, self._context)
+        return self.trials.first(fitted)
+
+    def _presolved(self, rewrites_products: bool) -> Presolved:
         model, options, curving = self._model, self._options, None
         if getattr(options.relaxation, "knows_curves", False):
-            curving = Curving(self._lps, takes_logs)
+            # Whoever names a relaxation for a quadratic model means it for those products.
+            is_free = isinstance(options.relaxation, Auto) or not _is_quadratic(model)
+            curving = Curving(self._lps, rewrites_products and is_free)
         else:
             refuse_curves(model, type(options.relaxation).__name__)
         if not options.is_plain:
@@ -129,3 +143,8 @@ class SetUp:
             return False
 
         return with_derived_bounds(presolved, pruner, lps, obbt, incumbents.seek, exhausts)
+
+
+def _is_quadratic(model: Model) -> bool:
+    functions = [model.objective.terms, *(row.terms for row in model.constraints)]
+    return all(terms.is_polynomial and terms.degree <= 2 for terms in functions)

@@ -48,7 +48,7 @@ class Trace:
             try:
                 return self._presolved_by(curving)
             except NoPositiveProduct:
-                return self._presolved_by(curving and curving._replace(takes_logs=False))
+                return self._presolved_by(curving and curving._replace(rewrites_products=False))
 
     def _presolved_by(self, curving: Curving | None) -> Presolved:
         reduce = not self.options.is_plain

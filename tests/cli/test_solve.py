@@ -107,7 +107,7 @@ def test_flags_reach_the_solver(glmp, keywords):
     done = glmp("solve shop.glmp", *flags)
     assert done.code == 0
     assert {name: keywords[name] for name in options} == options
-    assert "curves on simplex; longest-edge branching; depth-first node selection" in done.err
+    assert "mccormick on simplex; longest-edge branching; depth-first node selection" in done.err
 
 
 def test_scheduler_supplies_the_executor(glmp, keywords, monkeypatch):

@@ -180,7 +180,7 @@ def test_a_relaxation_that_knows_only_products_refuses_a_curve_by_name(relaxatio
 
 
 @pytest.mark.parametrize("sense", ["minimize", "maximize"])
-def test_a_sum_of_ratios_takes_logs_only_where_it_is_minimised(sense):
+def test_a_sum_of_ratios_rewrites_products_only_where_it_is_minimised(sense):
     m = glmp.Model()
     x, y = m.add_variables(2, lb=0, ub=1)
     getattr(m, sense)((x + y + 1) / (x + 2 * y + 3) + (4 * x + 8 * y + 12) / (x + y + 1))

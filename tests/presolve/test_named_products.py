@@ -5,7 +5,10 @@ import pytest
 
 from glmp_core import Model, Status, solve
 from glmp_core.clock import Clock
+from glmp_core.lp.solver import LPContext
+from glmp_core.plugins import load_plugin
 from glmp_core.presolve.pipeline import presolve
+from glmp_core.presolve.reformulation.restating import Curving
 
 
 def named(model, value, weight=1.0, **bounds):
@@ -30,7 +33,9 @@ def random_model(seed, name):
 @pytest.mark.parametrize("seed", range(6))
 def test_names_change_neither_the_problem_s_size_nor_the_optimum(seed):
     model = random_model(seed, named)
-    assert presolve(model, Clock()).problem.size == 4
+    curving = Curving(LPContext(load_plugin("backend", "auto"), Clock()))
+    assert presolve(model, Clock(), curving=curving).problem.size == 4
+    assert presolve(model, Clock()).problem.size == len(model.variables)  # as a plugin gets it
     result, direct = solve(model), solve(random_model(seed, lambda _, value, __: value))
     assert (result.status, direct.status) == (Status.OPTIMAL, Status.OPTIMAL)
     assert result.objective == pytest.approx(direct.objective, abs=1e-5)

@@ -78,3 +78,14 @@ def ratios():
         model.add_constraint(t[k] * _positive(x, k + 4) >= _positive(x, k), name=f"ratio {k}")
     model.minimize(sum(t))
     return model
+
+
+def named_products():
+    model = Model()
+    x = model.add_variables(8, lb=-1, ub=1, name="x")
+    areas = model.add_variables(6, lb=-math.inf, name="area")
+    for k in range(6):
+        model.add_constraint(areas[k] == x[k] * x[k + 1] - x[k + 2] * x[k - 1] * (1 + k % 3))
+        model.add_constraint(_form(x, k) <= 0.3)
+    model.minimize(sum(areas))
+    return model

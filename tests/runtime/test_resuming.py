@@ -84,11 +84,14 @@ def test_a_run_that_gets_nowhere_reports_the_saved_state_and_keeps_the_file(limi
 
 def test_other_directions_restart_the_tree_but_keep_the_point_and_the_bound(path):
     first = solve(medium(), checkpoint=path, node_limit=30, relaxation="spectral")
-    for _ in range(2):
-        later = solve(medium(), checkpoint=path, node_limit=1, relaxation="two-phase")
-        assert later.bound == first.bound and later.objective <= first.objective + 1e-9
+    later = [
+        solve(medium(), checkpoint=path, node_limit=1, relaxation="two-phase") for _ in range(2)
+    ]
+    assert "from the root, as the saved tree was split along other directions" in later[0].message
+    for result in later:
+        assert result.bound == first.bound and result.objective <= first.objective + 1e-9
     result = solve(medium(), checkpoint=path, relaxation="spectral")
-    assert "from the root, as the saved tree was split along other directions" in result.message
+    assert "resumed" in result.message and "from the root" not in result.message
     assert_optimal(result, optimum(medium))
 
 

@@ -19,14 +19,14 @@ class Curving(NamedTuple):
     """What presolve needs to state a model with curves."""
 
     lps: LPContext  # for the signs that follow only from the rows
-    takes_logs: bool = True
+    rewrites_products: bool = True  # in logs, and in place of the variables that name them
 
 
 def restated(model: Model, curving: Curving | None) -> Statement:
     statement = Statement.of(model)
     if curving is not None:
         enclosures, interned = Enclosures(statement, curving.lps), Interned()
-        if curving.takes_logs:
+        if curving.rewrites_products:
             if GeometricProgram(statement, PowerProducts(enclosures, interned, {})).restate():
                 enclosures = Enclosures(statement, curving.lps)
             Logs(statement, enclosures, interned).restate()
