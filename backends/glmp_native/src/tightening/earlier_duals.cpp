@@ -3,10 +3,8 @@
 namespace glmp {
 namespace {
 
-const int MOST_NUMBERS = getenv("ED")
-                             ? atoi(getenv("ED"))
-                             : 4000;  // the newest proofs are kept, up to this many slopes in all
-const int STRONGEST = getenv("ST") ? atoi(getenv("ST")) : 12;  // the proofs that trim a box
+constexpr int MOST_NUMBERS = 4000;  // the newest proofs are kept, up to this many slopes in all
+constexpr int STRONGEST = 12;       // the proofs that trim a box
 constexpr double ROUNDING = 1e-13;
 
 // The distance t from an end at which excess - fall t - curvature t^2 is zero.
