@@ -9,6 +9,7 @@ from glmp_core.presolve.problem import Problem
 from glmp_core.presolve.rewriting import expanded
 from glmp_core.relaxations.base import BuildContext, Relaxation
 from glmp_core.relaxations.eigen import Spectrum
+from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.relaxations.formulation import Formulation
 from glmp_core.relaxations.rlt import (
     MOST_MONOMIALS,
@@ -24,6 +25,10 @@ FEW_CONCAVE_SQUARES = 3
 VARIABLES_PER_PRODUCT = 4
 # Terms of such different weights are best kept apart, as the user stated them.
 WIDEST_SPREAD = 1e7
+# From this rank on, a convex part is cheaper as one term than as squares in an LP.
+LARGE_RANK = 40
+# That takes dense algebra over all the variables and rows, so they must not be many more.
+SIZE_PER_RANK, MOST_DENSE_ENTRIES = 6, 5_000_000
 # Beyond these sizes a trial would cost much and could hardly win.
 MOST_RIVAL_PRODUCTS = 1000
 MOST_RIVAL_SQUARES = 12
@@ -42,6 +47,8 @@ def alternatives(
     problem: Problem, context: BuildContext, in_use: Formulation
 ) -> Iterator[Formulation]:
     """All that might do better than the formulation in use."""
+    if in_use.kind is not Envelopes:
+        return
     seen = {_signature(in_use)}
     for formulation in _candidates(problem, context):
         if (signature := _signature(formulation)) not in seen:
@@ -71,7 +78,7 @@ def _signature(formulation: Formulation) -> bytes:
     return left.tobytes() + right.tobytes()
 
 
-def by_shape(problem: Problem, context: BuildContext) -> Formulation:
+def by_shape(problem: Problem, context: BuildContext, may_anchor: bool = True) -> Formulation:
     can_expand = problem.forms.shape[0] > 0 and expansion_size(problem) <= MOST_MONOMIALS
     may_suit_rlt = can_expand and _is_high_rank_on_a_simplex(problem)
     is_concave = _is_concave_square(problem)
@@ -87,6 +94,8 @@ def by_shape(problem: Problem, context: BuildContext) -> Formulation:
             spectra.append(part)
     if may_suit_rlt and concave_count > FEW_CONCAVE_SQUARES:
         return with_row_products(_with_nonconvex_rows_expanded(problem), "rlt")
+    if may_anchor and not matrix_rows and (anchored := _anchored(problem, spectra, context)):
+        return anchored
     squared, remainders = as_squares(problem, spectra)
     row, left, right, _ = squared.products
     if matrix_rows:
@@ -94,6 +103,33 @@ def by_shape(problem: Problem, context: BuildContext) -> Formulation:
     if remainders or (left == right).all():
         return Formulation(squared, "spectral", remainders=remainders)
     return with_row_products(squared, "spectral, mccormick" if spectra else "mccormick")
+
+
+def _anchored(
+    problem: Problem, spectra: list[Spectrum], context: BuildContext
+) -> Formulation | None:
+    """Where large convex parts make up most of the problem, each becomes one term."""
+    least = LARGE_RANK * (2 if problem.integer.any() else 1)
+    large = [
+        part
+        for part in spectra
+        if len(part.weights) >= least and _is_mostly_convex(part) and part.block.is_bounded
+    ]
+    rank = sum(len(part.weights) for part in large)
+    if not large or problem.curves or problem.size + problem.row_count > SIZE_PER_RANK * rank:
+        return None
+    # Imported here, so that other solves do not pay.
+    from glmp_core.relaxations.anchored import Anchored
+    from glmp_core.relaxations.concave_parts import split_spectra
+
+    splits = split_spectra(large, context.allowance)
+    if splits is None:
+        return None
+    others = [part for part in spectra if part not in large]
+    squared, remainders = as_squares(problem, splits + others)
+    if len(squared.products.row) > rank / 2 or problem.size**2 * len(large) > MOST_DENSE_ENTRIES:
+        return None
+    return Formulation(squared, "spectral, qp", remainders, kind=Anchored)
 
 
 def _is_high_rank_on_a_simplex(problem: Problem) -> bool:

@@ -44,6 +44,7 @@ class Assessment(NamedTuple):
     errors: Floats  # for each direction: what splitting it could remove
     refinable: float = 0.0  # what another LP of this box, with the new focus, could remove
     focus: object = None  # picklable; comes back for this box and for its children
+    point: Floats | None = None  # a better one than the LP's, if that has many optima
 
 
 class Relaxation(ABC):

@@ -49,7 +49,7 @@ def spectrum(block: Block, allowance: float) -> Spectrum | None:
     None if rounding hides an eigenvalue that matters.
     """
     lower, upper = block.problem.lower[block.variables], block.problem.upper[block.variables]
-    units = _units(lower, upper)
+    units = units_of(lower, upper)
     values, vectors, noise = _decomposed(block, units)
     # Entries this small are the decomposition's own rounding, and would only fill the LP.
     directions = np.where(np.abs(vectors) > 1e-16, vectors, 0.0) / units
@@ -67,14 +67,14 @@ def spectrum(block: Block, allowance: float) -> Spectrum | None:
             return None
     values = values - block.sense * noise  # each square errs to the safe side
     if minor - dropped <= FEW or block.sense == 0 or not block.is_bounded:
-        return _with_unit_weights(block, values[dropped:], directions[dropped:], charge)
+        return with_unit_weights(block, values[dropped:], directions[dropped:], charge)
 
     # R = (R + shift I) - shift I: the first part has a tangent, the second has secants.
     rest = block.sense * values[:minor]
     shift = 1.01 * max(-rest.min(), 0.0)
     matrix = (directions[:minor].T * rest) @ directions[:minor] + np.diag(shift / units**2)
     remainder = Remainder(block.row, block.sense, block.variables, matrix)
-    major = _with_unit_weights(block, values[minor:], directions[minor:], 0.0)
+    major = with_unit_weights(block, values[minor:], directions[minor:], 0.0)
     diagonal = -block.sense * shift / units**2
     return Spectrum(block, major.weights, major.directions, 0.0, remainder, diagonal)
 
@@ -95,7 +95,7 @@ def _decomposed(block: Block, units: Floats) -> tuple[Floats, Floats, float]:
     return values[order], vectors.T[order], float(4 * EPSILON * magnitude) + 1e-300
 
 
-def _with_unit_weights(block: Block, values: Floats, directions: Floats, charge: float) -> Spectrum:
+def with_unit_weights(block: Block, values: Floats, directions: Floats, charge: float) -> Spectrum:
     """Scale each direction to a largest entry of one, so that equal ones share a column."""
     largest = np.abs(directions).max(axis=1, initial=0.0)
     directions = directions / largest[:, None]
@@ -104,7 +104,7 @@ def _with_unit_weights(block: Block, values: Floats, directions: Floats, charge:
     return Spectrum(block, values * largest**2, directions, charge)
 
 
-def _units(lower: Floats, upper: Floats) -> Floats:
+def units_of(lower: Floats, upper: Floats) -> Floats:
     """The ranges, kept within a factor of the typical one so that no direction loses digits."""
     widths = upper - lower
     known = widths[(widths > 0) & (widths < np.inf)]

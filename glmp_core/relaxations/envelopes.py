@@ -47,7 +47,7 @@ class Envelopes(Relaxation):
         if problem.curves and len(problem.products.row) == 0:
             self.description = "curves"
         self._again = partial(
-            Envelopes, description=description, remainders=remainders, stated=stated, lazy=lazy
+            type(self), description=description, remainders=remainders, stated=stated, lazy=lazy
         )
         self._with_forms = problem
         self._cones = cones = Cones.of(problem.lifted)
@@ -180,7 +180,7 @@ class Envelopes(Relaxation):
         if lp.curves:
             curve_misses, is_curve_short = lp.curves.misses(point)
             misses, is_short = np.append(misses, curve_misses), np.append(is_short, is_curve_short)
-        scores = self.violations.scores(point, weights, misses)
+        scores = self.violations.scores(point, weights, misses, self._remainders)
         convex_scores = scores * is_short
         scores -= (1 - CONVEX_SHARE) * convex_scores
         refinable = float(convex_scores.sum())

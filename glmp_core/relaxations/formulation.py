@@ -21,9 +21,10 @@ class Formulation(NamedTuple):
     remainders: Sequence[Remainder] = ()
     stated: int | None = None
     lazy: bool = False
+    kind: type[Envelopes] = Envelopes
 
     def relaxation(self) -> Envelopes:
-        return Envelopes(
+        return self.kind(
             self.problem,
             self.description,
             remainders=self.remainders,

@@ -48,6 +48,18 @@ class Remainder(NamedTuple):
         margin = self.sign * (2 * CARRIED + EPSILON * len(anchor)) * size
         return np.append(2 * slope, -slope @ anchor - margin)
 
+    def value(self, x: Floats) -> float:
+        return self.sign * float(x[self.variables] @ self.matrix @ x[self.variables])
+
+    def padded(self, size: int) -> Floats:
+        """The matrix over all of an LP's columns."""
+        padded, count = np.zeros((size, size)), len(self.variables)
+        if self.variables[-1] == count - 1:
+            padded[:count, :count] = self.matrix
+        else:
+            padded[np.ix_(self.variables, self.variables)] = self.matrix
+        return padded
+
     def shortfall(self, anchor: Floats, x: Floats) -> float:
         step = x[self.variables] - anchor
         return float(step @ self.matrix @ step)

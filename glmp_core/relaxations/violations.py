@@ -3,12 +3,15 @@
 After violation transfer (Tawarmalani and Sahinidis 2004), with the duals as weights.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from glmp_core.arrays import Bools, Floats, sum_by
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Box
 from glmp_core.relaxations.monomials import Monomials
+from glmp_core.relaxations.tangents import Remainder
 
 # A violated row has to be mended even while its dual is zero. So its violation is priced at this
 # share of a running geometric mean of the duals that it has had.
@@ -34,7 +37,9 @@ class Violations:
         widths = problem.upper - problem.lower
         self.per_width = np.where((widths > 0) & (widths < np.inf), 1 / widths, 1.0) * can_split
 
-    def scores(self, point: Floats, weights: Floats, misses: Floats) -> Floats:
+    def scores(
+        self, point: Floats, weights: Floats, misses: Floats, remainders: Sequence[Remainder]
+    ) -> Floats:
         """What each product's miss costs the Lagrangian, plus its part in the rows' penalty."""
         prices = sum_by(self._of_term, weights[self._rows] * self._coefficients, len(misses))
         scores = np.maximum(prices * misses, 0.0)
@@ -42,13 +47,15 @@ class Violations:
             duals, means = np.abs(weights[: self._problem.row_count]), self._mean_duals
             moved = np.where(means > 0, means * (duals / means) ** LEARNING_RATE, duals)
             self._mean_duals = np.where(duals > LEAST_DUAL, moved, means)
-            scores += self._penalty(point[: self._problem.size], misses)
+            scores += self._penalty(point[: self._problem.size], misses, remainders)
         return scores
 
-    def _penalty(self, x: Floats, misses: Floats) -> Floats:
+    def _penalty(self, x: Floats, misses: Floats, remainders: Sequence[Remainder]) -> Floats:
         """Each row's priced violation, shared between the products that miss in its direction."""
         problem, rows = self._problem, self._rows
         functions = problem.functions(x)
+        for remainder in remainders:
+            functions[remainder.row] += remainder.value(x)
         inside = np.minimum(np.maximum(functions, problem.row_lower), problem.row_upper)
         outside = functions - inside
         parts = self._coefficients * misses[self._of_term]

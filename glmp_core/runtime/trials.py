@@ -81,7 +81,10 @@ class Trials:
         try:
             race.hold(alternatives(self._problem, self._context, self._first))
         except Ended as end:
-            return end.is_paused, end.stop
+            if end.stop is not Status.UNRESOLVED or self._first.kind is Envelopes:
+                return end.is_paused, end.stop
+            # A convex program may fail where LPs do not.
+            race.start_again(by_shape(self._problem, self._context, may_anchor=False))
         return True, None
 
 
@@ -107,6 +110,12 @@ class Race:
             if not self._leader.has_had_cuts and (rival := self._with_cuts(self._leader)):
                 losers.append(self._loser(rival, mark, little, much))
             rivals = [loser for loser in losers if loser and _has_hope(loser, mark)]
+
+    def start_again(self, formulation: Formulation) -> None:
+        old, fresh = self._leader.tree, self._entered(formulation, self._leader.tree.bound)
+        fresh.tree.nodes, fresh.tree.splits = old.nodes, old.splits
+        fresh.tree.node_limit = old.node_limit
+        self._lead_with(fresh)
 
     def _loser(self, rival: Contender, mark: float, little: float, much: float) -> Contender | None:
         """Who is behind after a trial. `mark` is the leader's bound after little work."""

@@ -68,11 +68,12 @@ class Bounder:
                 continue
             assessment = self._relaxation.assess(box, focus, outcome.point, outcome.duals, accuracy)
             focus, basis = assessment.focus, outcome.basis
-            solution = Solution(outcome.point[self._columns], assessment.errors, proof)
+            point = outcome.point if assessment.point is None else assessment.point
+            solution = Solution(point[self._columns], assessment.errors, proof)
             is_last = not self._is_worth_refining(assessment, solution, bound, stalls, round)
             if is_last or round % 4 == 3:
                 cutoff = self._pruner.cutoff
-                self._incumbents.visit(outcome.point)
+                self._incumbents.visit(point)
                 if self._pruner.closes(bound):
                     return None
                 if self._pruner.cutoff < cutoff and round < MOST_ROUNDS - 1 and not self._is_plain:

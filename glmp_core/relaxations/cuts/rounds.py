@@ -16,6 +16,7 @@ from glmp_core.relaxations.cuts.bound_factors import bound_factor_cuts
 from glmp_core.relaxations.cuts.odd_cycles import odd_cycle_cuts
 from glmp_core.relaxations.cuts.roundings import rounding_cuts
 from glmp_core.relaxations.cuts.rows import TERM_ERROR, Cuts, Vertex
+from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.relaxations.formulation import Formulation, with_rows
 
 SEPARATORS = (odd_cycle_cuts, bound_factor_cuts, rounding_cuts)
@@ -42,6 +43,7 @@ def with_cuts(
     """
     lifted = formulation.problem.lifted
     has_use = lifted.integer.any() or (lifted.products.left != lifted.products.right).any()
+    has_use &= formulation.kind is Envelopes  # no other has a vertex worth cutting off
     if not has_use or len(lifted.linear.values) + 10 * len(lifted.products.row) > LARGEST_LP:
         return None
     if Cones.of(lifted):
