@@ -109,7 +109,7 @@ def presolve(
 
 
 def _presolved(model: Model, statement: Statement, clock: Clock, reduce: bool) -> Presolved:
-    unit = unit_of(statement.rows[0].terms, statement.lower, statement.upper)
+    unit = _objective_unit(model, statement)
     problem = lower_statement(statement)
     size = problem.size
     identity = Substitution(np.arange(size), SparseMatrix.identity(size), np.zeros(size))
@@ -135,6 +135,14 @@ def _presolved(model: Model, statement: Statement, clock: Clock, reduce: bool) -
             name = model.constraint_name(row)
             raise Infeasible(f"{name} cannot hold, given the bounds and the other rows") from None
     return replace(result, problem=with_needed_sides(result.problem))
+
+
+def _objective_unit(model: Model, statement: Statement) -> float:
+    if statement.eliminated:  # in the logs of its variables, an objective hides how small it is
+        stated = unit_of(model.objective.terms, model.columns.lower, model.columns.upper)
+        if stated < 1:
+            return stated
+    return unit_of(statement.rows[0].terms, statement.lower, statement.upper)
 
 
 def _reduced(result: Presolved, clock: Clock) -> Presolved:

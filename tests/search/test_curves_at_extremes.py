@@ -47,3 +47,11 @@ def test_the_bound_holds_and_the_point_is_near_it(case, backend):
     assert result.status == "optimal"
     assert result.objective == pytest.approx(optimum, rel=3e-6, abs=3e-6)
     assert result.bound <= optimum
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1e-12, 1.0, 1e20])
+def test_a_geometric_program_has_one_point_in_any_unit(unit):
+    text = f"minimize {unit}*x*y + {unit}/(x*y^2) + {unit}*y\nx >= 0\ny >= 0"
+    result = parse(text).solve()
+    assert result.status == "optimal"
+    assert result.objective / unit == pytest.approx(3, rel=1e-5)
