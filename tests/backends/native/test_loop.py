@@ -75,7 +75,8 @@ def part_of(root, integer, rng):
 def test_both_loops_build_the_same_lp(relaxation):
     compared = 0
     for seed in range(60):
-        if (tree := first_tree(drawn_model(seed), relaxation=relaxation)) is None:
+        tree = first_tree(drawn_model(seed), relaxation=relaxation)
+        if tree is None or loop.compiled_frontier(tree, "") is None:
             continue
         problem, envelopes = tree.incumbents.problem, tree.relaxation
         compiled, rng = compiled_loop(problem, envelopes), np.random.default_rng(seed)

@@ -21,7 +21,8 @@ int quantile(std::vector<std::pair<int, int>> values_and_weights, double share) 
   double left = 0;
   for (const auto& [value, weight] : values_and_weights) left += share * weight;
   for (const auto& [value, weight] : values_and_weights) {
-    if ((left -= weight) <= 0) return value;
+    left -= weight;
+    if (left <= 0) return value;
   }
   return 0;
 }

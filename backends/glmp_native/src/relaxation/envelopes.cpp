@@ -23,7 +23,7 @@ Envelopes::Envelopes(const Fields& given, const Kernels& kernels)
     : problem_(given["problem"], kernels),
       monomials_(given["monomials"], problem_),
       directions_(given["directions"], problem_),
-      violations_(given["violations"], problem_, monomials_),
+      violations_(given["violations"], problem_, monomials_, remainders_),
       has_global_proofs_(given.flag("has_global_proofs")),
       propagates_(given.flag("propagates")),
       template_(given["lp"]["template"]),

@@ -52,6 +52,7 @@ class Envelopes {
 
   Problem problem_;
   Monomials monomials_;
+  std::vector<Remainder> remainders_;
   Directions directions_;
   Violations violations_;
   bool has_global_proofs_, propagates_;
@@ -63,7 +64,6 @@ class Envelopes {
   Tangents tangents_;
   Ints squares_;
   PlacedPlanes planes_;
-  std::vector<Remainder> remainders_;
   int anchor_count_ = 0;
   CurveEstimators curves_;
   std::vector<Plane> sleeping_;

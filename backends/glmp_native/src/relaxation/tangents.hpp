@@ -54,6 +54,10 @@ struct Remainder {
   void fill(Template& lp, int first_blank, const double* anchor) const;
   [[nodiscard]] double shortfall(const double* anchor, const Floats& point) const;
 
+  [[nodiscard]] double value(const Floats& point) const {
+    return sign * shortfall(Floats(count()).data(), point);
+  }
+
   int row;
   double sign;
   Ints variables;

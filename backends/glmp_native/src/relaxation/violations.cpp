@@ -9,8 +9,10 @@ constexpr double UNBOUNDED_MISS = 1e20;
 
 }  // namespace
 
-Violations::Violations(const Fields& given, const Problem& problem, const Monomials& monomials)
+Violations::Violations(const Fields& given, const Problem& problem, const Monomials& monomials,
+                       const std::vector<Remainder>& remainders)
     : problem_(problem),
+      remainders_(remainders),
       terms_(problem.row_count()),
       left_(monomials.left),
       right_(monomials.right),
@@ -51,7 +53,10 @@ void Violations::score(const Floats& point, const Floats& weights, const Floats&
 // The row's priced violation, shared between the products that miss in its direction.
 void Violations::add_penalty(int row, const Floats& point, const Floats& misses,
                              Floats& scores) const {
-  const double outside = problem_.outside(row, problem_.function(row, point));
+  double value = problem_.function(row, point);
+  for (const Remainder& remainder : remainders_)
+    value += remainder.row == row ? remainder.value(point) : 0;
+  const double outside = problem_.outside(row, value);
   if (outside == 0) return;
   const auto part = [&](const Term& term) {
     const double miss = term.coefficient * misses[term.scored];

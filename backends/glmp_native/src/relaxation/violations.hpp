@@ -2,13 +2,15 @@
 #pragma once
 
 #include "relaxation/monomials.hpp"
+#include "relaxation/tangents.hpp"
 
 namespace glmp {
 
 // Scores run over the distinct products and then the curves, which count as squares do.
 class Violations {
  public:
-  Violations(const Fields& given, const Problem& problem, const Monomials& monomials);
+  Violations(const Fields& given, const Problem& problem, const Monomials& monomials,
+             const std::vector<Remainder>& remainders);
 
   // What each product's miss costs the Lagrangian, plus its part in the rows' penalty.
   void score(const Floats& point, const Floats& weights, const Floats& misses, Floats& scores);
@@ -24,6 +26,7 @@ class Violations {
   void add_penalty(int row, const Floats& point, const Floats& misses, Floats& scores) const;
 
   const Problem& problem_;
+  const std::vector<Remainder>& remainders_;
   std::vector<std::vector<Term>> terms_;  // of each row
   Ints left_, right_;
   Floats per_width_;

@@ -48,23 +48,28 @@ Fate Bounder::bound(Node& node) {
       node.values[k] = outcome.point[directions().columns[k]];
     const bool is_last = round == MOST_ROUNDS || !is_worth_refining(node, refinable, stalls, round);
     if (!is_last && round % 4 != 0) continue;
-    const double cutoff = pruner_.cutoff;
-    incumbents_.visit(outcome.point);
-    if (pruner_.closes(node.bound)) return Fate::PRUNED;
-    // A better point may narrow the box. On one ratio, this is Dinkelbach's method.
-    if (pruner_.cutoff < cutoff && round < MOST_ROUNDS && relaxation_.propagates()) {
-      kept_ = node.box;
-      if (!relaxation_.tighten(kept_, pruner_.cutoff)) return pruner_.gives_up(), Fate::PRUNED;
-      if (keeps_narrower_factor(node.box)) {
-        if (!pruner_.narrows(node.box, kept_, directions().integer)) return Fate::PRUNED;
-        continue;
-      }
-    }
-    if (is_last) break;
+    const Change change = visit(node, outcome.point, round < MOST_ROUNDS);
+    if (change == Change::PRUNED) return Fate::PRUNED;
+    if (is_last && change == Change::SAME) break;
   }
   node.basis = solver_.basis();
   node.is_solved = true;
   return Fate::SOLVED;
+}
+
+// A better point may narrow the box. On one ratio, this is Dinkelbach's method.
+Bounder::Change Bounder::visit(Node& node, const Floats& point, bool may_narrow) {
+  const double cutoff = pruner_.cutoff;
+  incumbents_.visit(point);
+  if (pruner_.closes(node.bound)) return Change::PRUNED;
+  if (!may_narrow || pruner_.cutoff == cutoff || !relaxation_.propagates()) return Change::SAME;
+  kept_ = node.box;
+  if (!relaxation_.tighten(kept_, pruner_.cutoff)) {
+    pruner_.gives_up();
+    return Change::PRUNED;
+  }
+  if (!keeps_narrower_factor(node.box)) return Change::SAME;
+  return pruner_.narrows(node.box, kept_, directions().integer) ? Change::NARROWED : Change::PRUNED;
 }
 
 bool Bounder::narrow(Node& node, const Ints& chosen) {

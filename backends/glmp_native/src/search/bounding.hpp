@@ -27,6 +27,9 @@ class Bounder {
   bool narrow(Node& node, const Ints& chosen);
 
  private:
+  enum class Change : std::uint8_t { SAME, NARROWED, PRUNED };
+
+  Change visit(Node& node, const Floats& point, bool may_narrow);
   bool trim(Box& box);
   bool propagate(Box& box);
   [[nodiscard]] bool keeps_narrower_factor(const Box& box) const;

@@ -4,10 +4,10 @@ namespace glmp {
 namespace {
 
 // A round takes two LPs for each direction, and each costs about as much as the root's first.
-// So it waits until the tree has done as much work, or more beyond this many directions.
-constexpr double MANY_DIRECTIONS = 10;
-// While ranges shrink by this share on average, the next round waits for as much work as the last
-// one took. Otherwise it waits for a lower cutoff, and a tree so many times as large.
+// So it waits until the tree has done this share of that work, or more with many directions.
+constexpr double FIRST_SHARE = 0.5, MANY_DIRECTIONS = 10;
+// Rounds follow each other while ranges shrink by this share on average. The next ones wait for a
+// tree so many times as large.
 constexpr double WORTHWHILE_SHRINKAGE = 0.15, TREE_GROWTH = 4;
 // In so few dimensions, splitting narrows the ranges with cheaper LPs.
 constexpr int FEW_DIRECTIONS = 3, MOST_ROUNDS_AT_ONCE = 10;
@@ -47,19 +47,16 @@ bool Root::narrow_if_due(Bounder& bounder) {
   if (std::isnan(due_at_) && bounder.first_pivots() != NONE) {
     const double count = length(open_directions());
     const double round = 2 * count * (bounder.first_pivots() + PIVOTS_PER_LP);
-    due_at_ = count > FEW_DIRECTIONS ? round * std::max(count / MANY_DIRECTIONS, 1.0) : INF;
+    due_at_ =
+        count > FEW_DIRECTIONS ? FIRST_SHARE * round * std::max(count / MANY_DIRECTIONS, 1.0) : INF;
   }
-  // Only a lower cutoff can move ranges that have stopped shrinking.
+  // Only a lower cutoff can move ranges that have been optimised before.
   if (!(work() >= due_at_) || pruner_.cutoff == cutoff_ || fate_ == Fate::PRUNED) return true;
-  due_at_ = TREE_GROWTH * (work() + PIVOTS_PER_LP);
   fate_ = bounder.bound(node_);
   for (int round = 0; round < MOST_ROUNDS_AT_ONCE && fate_ == Fate::SOLVED; ++round) {
-    const double before = work();
-    const bool is_worthwhile = narrow(bounder) >= WORTHWHILE_SHRINKAGE;
-    cutoff_ = is_worthwhile ? NAN : pruner_.cutoff;
-    due_at_ = is_worthwhile ? 2 * work() - before : TREE_GROWTH * work();
-    if (!is_worthwhile || !is_wide()) break;
+    if (narrow(bounder) < WORTHWHILE_SHRINKAGE) break;
   }
+  due_at_ = TREE_GROWTH * (work() + PIVOTS_PER_LP);
   return fate_ != Fate::HARD;
 }
 
@@ -84,6 +81,7 @@ bool Root::is_wide() const {
 // One round. Returns the mean share by which the ranges shrank.
 double Root::narrow(Bounder& bounder) {
   incumbents_.polish();
+  cutoff_ = pruner_.cutoff;
   const Box before = node_.box;
   const Ints chosen = open_directions();
   if (chosen.empty()) return 0;

@@ -30,7 +30,7 @@ class Root {
   Node node_;
   Fate fate_ = Fate::SOLVED;
   double due_at_ = NAN;  // an amount of work; NaN until the first LP has shown what one costs
-  double cutoff_ = NAN;  // at the last round that did not pay
+  double cutoff_ = NAN;  // at the last round
 };
 
 }  // namespace glmp
