@@ -72,6 +72,14 @@ CONVEX = {
 OTHERS = {
     "Sharpe ratio": (f"maximize ({RETURN} - 0.02)/{RISK}; {BUDGET}", 0.5541617),
     "increasing returns": ("maximize k^0.7*l^0.8 - k - l; 0 <= k, l <= 100", 800),
+    "increasing returns on a budget": (
+        "maximize 3 k^0.6*l^0.7 - k; 1.5k + 2l <= 40; k, l >= 0",
+        60.036693,
+    ),
+    "a log times a root on a budget": (
+        "maximize x + log(1 + y)*x^0.3; x + y <= 4.5; x, y >= 0",
+        4.6153184,
+    ),
     "a norm that is pushed up": ("maximize sqrt(x^2 + y^2) - x; -3 <= x <= 9; -1 <= y <= 4", 8),
     "the root of a saddle": ("minimize sqrt(x^2 + y^2 + 3x*y + 10); -3 <= x, y <= 3", 1),
     "a square over a negative number": ("minimize x^2/y; 1 <= x <= 2; -4 <= y <= -1", -4),

@@ -166,7 +166,14 @@ class ConvexForms:
             self._keep_above(base, 0.0)
             powers = multiply(powers, Terms(calls=(Call(1.0, Power(count / total), (base,)),)))
         mean = self._add_variable(powers)
-        self._add_tower(mean, [*zip(bases, counts, strict=True), (Terms(1.0), total - sum(counts))])
+        leaves = [*zip(bases, counts, strict=True), (Terms(1.0), total - sum(counts))]
+        self._add_tower(mean, leaves)
+        if self._enclosures(mean)[1] == math.inf:
+            # The mean is a leaf of its own tower, so no bound can climb it. AM-GM hands one up.
+            parts = [(-float(count), leaf) for leaf, count in leaves if count]
+            self._statement.rows.append(
+                Row(weighted_sum([(float(total), mean), *parts]), upper=0.0)
+            )
         power = mean if total == whole else self._curved(Power(total / whole), mean, UP)
         return weighted_sum([(weight, power)])
 
