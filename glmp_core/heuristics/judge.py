@@ -6,6 +6,7 @@ import numpy as np
 
 from glmp_core.arrays import Floats
 from glmp_core.modeling.feasibility import ROUNDING, meets_rows_exactly, violations
+from glmp_core.modeling.terms.form import Undefined
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.tolerances import Tolerances
 
@@ -53,5 +54,8 @@ class Judge:
         found = objective.of_point(sign * value)
         spread = objective.of_point(sign * value + ROUNDING * magnitude) - found
         if 0.1 * self._tolerances.gap_at(found) < spread and magnitude < math.inf:
-            return objective.of_point(sign * float(model.objective.terms.exact_value(point)))
+            try:
+                return objective.of_point(sign * float(model.objective.terms.exact_value(point)))
+            except (Undefined, OverflowError):  # only rounding kept the point off a pole
+                return math.nan
         return found

@@ -79,3 +79,21 @@ def test_a_finite_limit_at_the_edge_of_a_domain_is_met_within_the_gap():
 )
 def test_a_best_value_that_points_attain_or_crowd_at_is_proved(text, optimum):
     assert_solves_to(model_of(text), optimum)
+
+
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        ("maximize sqrt(3.3 - 1.1 n) + 5 n; 0 <= n <= 5; integer n", 15),
+        ("maximize (3.3 - 1.1 x)^1.5 + x; 3 <= x <= 5", 3),
+        ("maximize a + b + x; x <= sqrt(0.3 - 0.1 a - 0.2 b); binary a, b", 2),
+    ],
+)
+def test_a_root_is_defined_where_its_argument_is_zero_as_typed(text, optimum):
+    assert_solves_to(model_of(text), optimum)
+
+
+def test_a_point_that_only_rounding_keeps_off_a_pole_is_passed_over():
+    text = "maximize 1.05^(-0.65x - 0.28) + (2.3y + 0.1x + 1.97)^-0.5; 1.6 <= x <= 2.6; y <= 2"
+    result = solve(model_of(text), node_limit=100)
+    assert result.bound == math.inf and math.isfinite(result.objective)

@@ -11,8 +11,8 @@ import numpy as np
 
 from glmp_core.arrays import EPSILON
 from glmp_core.errors import ModelError
-from glmp_core.modeling.curves import Abs, Extremum, Function
-from glmp_core.modeling.terms.exact import Reading, as_stored, flat_value, function_value
+from glmp_core.modeling.curves import Abs, Extremum, Function, Power
+from glmp_core.modeling.terms.exact import Reading, as_stored, as_typed, flat_value, function_value
 from glmp_core.modeling.terms.rounding import (
     UNIT,
     error_of,
@@ -20,6 +20,7 @@ from glmp_core.modeling.terms.rounding import (
 )
 
 MAX_FACTORS = 1000
+NEAR_ZERO = 16 * EPSILON  # of what was summed: a sum this small may be zero as typed
 
 
 class Product(NamedTuple):
@@ -130,6 +131,10 @@ class Terms:
         for terms in self.walk():
             parts = [terms.constant, *terms._linear_parts(point)]
             parts += [c * point[i] * point[j] for (i, j), c in terms.quadratic.items()]
+            for _, function, (argument, *_) in terms.calls:
+                y, size = known[id(argument)]
+                if -NEAR_ZERO * size <= y < 0 and _is_root_of_zero(function, argument, point):
+                    known[id(argument)] = 0.0, size
             known[id(terms)] = terms.with_nested(sum(parts), sum(map(abs, parts)), known)
         return known[id(self)]
 
@@ -196,6 +201,16 @@ def call_value(function: Function, arguments: list[tuple[float, float]]) -> tupl
         # At zero a root has no slope, so it is taken one rounding error away.
         spread = abs(float(function.slope(np.array(y or EPSILON * size)))) * size
     return value, abs(value) + (spread if math.isfinite(spread) else 0.0)
+
+
+def _is_root_of_zero(function: Function, argument: Terms, point: Sequence[float]) -> bool:
+    """sqrt(3.3 - 1.1 n) is defined at n = 3, though the doubles give a negative argument."""
+    if not (isinstance(function, Power) and function.exponent % 1 and function.exponent > 0):
+        return False
+    try:
+        return argument.exact_values(point, as_typed)[id(argument)] == 0
+    except (Undefined, OverflowError, ValueError):  # the last two, if the point is not finite
+        return False
 
 
 def is_one_variable(terms: Terms) -> bool:
