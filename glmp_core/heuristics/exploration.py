@@ -12,7 +12,9 @@ from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Box
 from glmp_core.tightening.pruning import Pruner
 
-NODES = 100  # for the tree of one neighbourhood
+NODES, MOST_NODES = 100, 500  # for the tree of one neighbourhood
+MUTATION_WEIGHT = 5.0
+FEW_INTEGERS = 5
 SET_UP = 8.0  # its presolve and relaxation, in LPs
 REMEMBERED, BLENDED = 30, 4
 FIRST_SHARE, GROWTH = 0.3, 1.3
@@ -33,6 +35,7 @@ class Exploration:
         self._rng = np.random.default_rng(0)
         self._boxes = Neighbourhoods(problem, self._rng)
         self._shares: dict[str, float] = {}
+        self._nodes: dict[str, float] = {}
         self._points: list[Floats] = []
 
     def remember(self, x: Floats) -> None:
@@ -44,17 +47,21 @@ class Exploration:
 
     def heuristics(self) -> list[Heuristic]:
         problem, chosen = self._problem, []
-        kinds = ["rounding", "agreement", "mutation"] * bool(problem.integer.sum() > 5)
+        has_integers = bool(problem.integer.sum() > FEW_INTEGERS)
+        kinds = ["rounding", "agreement", "mutation"] * has_integers
         is_rugged = _is_rugged(problem)
         kinds += ["cover"] * bool(is_rugged and len(self._boxes.pairs[0]))
         for kind in kinds:
-            needs_point = kind in ("agreement", "mutation")
+            needs_point = has_integers and kind != "rounding"
             run = partial(self._judged, partial(self._search_in, kind))
-            chosen.append(Heuristic(kind, run, needs_point, is_compiled=True, overhead=SET_UP))
-        if is_rugged:
-            chosen.append(Heuristic("blend", partial(self._judged, self._blend), overhead=2))
-            chosen.append(Heuristic("restart", partial(self._judged, self._restart), overhead=2))
-            chosen.append(Heuristic("hop", partial(self._judged, self._hop), True, overhead=2))
+            # The others lean on the LP's point, which says little where the relaxation is weak.
+            weight = MUTATION_WEIGHT if kind == "mutation" else 1.0
+            chosen.append(Heuristic(kind, run, needs_point, True, SET_UP, weight))
+        descents = {"blend": self._blend, "restart": self._restart, "hop": self._hop}
+        for name, attempt in descents.items() if is_rugged else ():
+            # A descent keeps its integers, and many that are merely rounded seldom fit.
+            needs_point = has_integers or name == "hop"
+            chosen.append(Heuristic(name, partial(self._judged, attempt), needs_point, overhead=2))
         return chosen
 
     def _judged(self, attempt: Callable[[Floats], object], x: Floats) -> bool:
@@ -63,11 +70,13 @@ class Exploration:
         return self._pruner.best + WORTHWHILE * abs(self._pruner.best) < before
 
     def _search_in(self, kind: str, x: Floats) -> None:
-        """A neighbourhood grows while it is exhausted in vain, and shrinks while it is not."""
+        """A neighbourhood that is exhausted in vain grows. Another shrinks and gets more nodes."""
         share, before = self._shares.get(kind, FIRST_SHARE), self._pruner.best
         box = getattr(self._boxes, kind)(x, self._pruner.point, share)
-        is_exhausted = self._search(box, NODES)
+        nodes = self._nodes.get(kind, NODES)
+        is_exhausted = self._search(box, round(nodes))
         if self._pruner.best == before:
+            self._nodes[kind] = nodes if is_exhausted else min(nodes * GROWTH, MOST_NODES)
             self._shares[kind] = min(share * GROWTH, 0.9) if is_exhausted else share / GROWTH
 
     def _blend(self, x: Floats) -> None:

@@ -33,6 +33,7 @@ POLE = 1e9  # a curve beyond this size counts as one
 DESCENT_SHARE = 0.1
 TYPICAL_DESCENT = 5
 SEEKS = 8
+FEW_VARIABLES = 50
 
 
 # A short search of a box: the best point that it found, and whether it exhausted the box.
@@ -140,7 +141,9 @@ class Incumbents:
         solves = self._lps.solves
         found = self._completion.completed(self.local_search.descend(lifted)[: problem.size])
         self._descent_lps += self._lps.solves - solves
-        if not self._is_better(found):
+        # On a large problem, Newton's steps from a failed descent cost more than the descent.
+        is_lost = problem.size > FEW_VARIABLES and self._violation(found) > REPAIRABLE
+        if is_lost or not self._is_better(found):
             return False
         if is_new := self.offer(found, 1e-3 * TIGHT) or self.offer(self._repaired(found), TIGHT):
             self._polished = self._pruner.point
@@ -207,7 +210,7 @@ class Incumbents:
     def offer(self, x: Floats, tightness: float, is_polished: bool = False) -> bool:
         """Check the point against the user's own model. True if it is the new incumbent."""
         x, judge = self._judge.snapped(x), self._judge
-        if tightness < math.inf and not judge.violation(x, self.problem.functions(x)) <= tightness:
+        if tightness < math.inf and not self._violation(x) <= tightness:
             return False
         if (objective := judge.value(x, self._pruner.best)) is None:
             if (inside := self._pulled_inside(x)) is None:
@@ -245,6 +248,9 @@ class Incumbents:
         sizes = np.fmin(np.fmin(np.abs(lower), np.abs(upper)), 1e300) + 1
         margins = np.fmin(INWARDS * sizes, (upper - lower) / 2)
         return Derivatives(replace(problem, row_lower=lower + margins, row_upper=upper - margins))
+
+    def _violation(self, x: Floats) -> float:
+        return self._judge.violation(x, self.problem.functions(x))
 
     def _is_better(self, x: Floats) -> bool:
         problem = self.problem

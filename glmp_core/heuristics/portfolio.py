@@ -13,17 +13,18 @@ from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.problem import Problem
 
 # For each unit of the tree's work. The share halves once so much is spent since the last success.
-FIRST_SHARE, MOST_SHARE, LEAST_SHARE = 0.25, 1.0, 0.05
+FIRST_SHARE, MOST_SHARE, LEAST_SHARE = 0.125, 0.5, 0.05
 SHARE_WITHOUT_POINT = 0.5
 HALVING_WORK = 250.0
-FREE_WORK = 100.0  # a tree that ends within so much pays nothing
-MEMORY = 0.85
+FREE_WORK = 200.0  # a tree that ends within so much pays nothing
 PIVOTS_TIMES_LINES = 20_000  # in one unit of work
+DEAREST_PIVOT = 0.04  # in a large LP, most lines take no part in a pivot
 
 
 def pivot_price(problem: Problem) -> float:
     """By the LP's rows and columns, of which a product brings about four."""
-    return (problem.size + problem.row_count + 4 * len(problem.products.row)) / PIVOTS_TIMES_LINES
+    lines = problem.size + problem.row_count + 4 * len(problem.products.row)
+    return min(lines / PIVOTS_TIMES_LINES, DEAREST_PIVOT)
 
 
 class Prices(NamedTuple):
@@ -41,6 +42,7 @@ class Heuristic:
     needs_point: bool = False
     is_compiled: bool = False  # whether its LPs cost what the tree's do
     overhead: float = 0.0  # the work of one run, beside its LPs
+    weight: float = 1.0  # its share, before any success
     spent: float = 0.0
     successes: float = 0.0  # older ones count for less
 
@@ -58,12 +60,14 @@ class Portfolio:
         self._credit += share * (prices.work(lps) - self._counted)
         usable = [h for h in self._heuristics if has_point or not h.needs_point]
         while usable and self._credit > 0:
-            chosen = min(usable, key=lambda h: (h.spent + h.overhead) / (1 + 2 * h.successes))
+            chosen = min(
+                usable, key=lambda h: (h.spent + h.overhead) / (h.weight + 2 * h.successes)
+            )
             own = prices if chosen.is_compiled else prices._replace(lp=1.0)
             before, has_paid = own.work(lps), chosen.run(x)
             cost = chosen.overhead + own.work(lps) - before
             self._credit -= cost
             chosen.spent += cost
-            chosen.successes = MEMORY * chosen.successes + has_paid
+            chosen.successes = chosen.successes * 0.5 ** (cost / HALVING_WORK) + has_paid
             self._wasted = 0.0 if has_paid else self._wasted + cost
         self._counted = prices.work(lps)

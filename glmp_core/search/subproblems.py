@@ -21,6 +21,8 @@ from glmp_core.search.tree import Rules, Tree
 from glmp_core.tightening.pruning import Pruner
 
 GAP = 1e-3
+NODES_PER_TURN = 10
+PIVOTS_PER_NODE = 50  # once there is a point, a search whose LPs take more gets fewer nodes
 
 
 def search_part(
@@ -45,12 +47,17 @@ def search_part(
     own.best, own.cutoff = pruner.best, pruner.cutoff
     incumbents = Incumbents(presolved.after(problem, step), own, lps, is_plain=False)
     relaxation = Auto().build(problem, BuildContext(lps, 0.01 * pruner.tolerances.feasibility_tol))
-    rules = Rules(branching.Auto(), node_selection.DepthFirst(), is_plain=False)
+    # Integers go first, as a descent can finish only a point in which they are whole.
+    rules = Rules(branching.LargestError(), node_selection.DepthFirst(), is_plain=False)
     tree = Tree(relaxation, rules, incumbents, own, lps)
-    tree.node_limit = most_nodes
     tree.frontier.add([Node(relaxation.directions.root, -math.inf)])
-    stop = None
+    stop, most_pivots = None, lps.pivots + PIVOTS_PER_NODE * most_nodes
     with suppress(Unbounded):  # the main tree will find that ray
-        stop = tree.run(lambda: Status.NODE_LIMIT if tree.nodes >= most_nodes else None)
+        # Only a count of nodes stops every loop at the same place.
+        while tree.nodes < most_nodes and (lps.pivots < most_pivots or own.best == math.inf):
+            tree.node_limit = min(tree.nodes + NODES_PER_TURN, most_nodes)
+            stop = tree.run(lambda: Status.NODE_LIMIT if tree.nodes >= tree.node_limit else None)
+            if stop is not Status.NODE_LIMIT:
+                break
     point = None if own.point is None else step.matrix.times(own.point) + step.shift
     return point, stop is None
