@@ -63,7 +63,7 @@ def _candidates(problem: Problem, context: BuildContext) -> Iterator[Formulation
         squared, remainders = as_squares(problem, spectra)
         yield Formulation(squared, "spectral", remainders)
     squared, remainders = as_squares(problem, convex)
-    if remainders or all(_is_mostly_convex(part) or _is_low_rank(part) for part in spectra):
+    if remainders or all(map(_is_beyond_doubt, spectra)):
         return
     if len(squared.products.row) <= MOST_RIVAL_PRODUCTS:
         yield with_row_products(squared, "spectral, mccormick" if convex else "mccormick")
@@ -71,6 +71,11 @@ def _candidates(problem: Problem, context: BuildContext) -> Iterator[Formulation
         multiplied_out = _with_nonconvex_rows_expanded(squared)
         if len(multiplied_out.products.row) <= MOST_RIVAL_PRODUCTS:
             yield with_row_products(multiplied_out, "rlt")
+
+
+def _is_beyond_doubt(part: Spectrum) -> bool:
+    """Small blocks may share products with each other and with RLT rows, which squares cannot."""
+    return _is_mostly_convex(part) or (_is_low_rank(part) and len(part.block.variables) > 4)
 
 
 def _signature(formulation: Formulation) -> bytes:

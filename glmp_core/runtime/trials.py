@@ -27,17 +27,19 @@ from glmp_core.search.tree import Tree
 LP_WORK, PIVOT_WORK, WORK_PER_ENTRY = 600.0, 3.0, 0.005
 # The leader's work at each trial. A rival gets that of the one before, unless it is ahead by then.
 SCHEDULE = 25e3, 100e3, 400e3, 1600e3
+# The fruitless rounds of cuts that each trial allows. A bound may stall for long, and then jump.
+PATIENCE = 4, 4, 12
 # A rival is dropped once the same work leaves it this many times the leader's gap.
 HOPELESS = 2.0
-# Cuts slow every node, so they must leave less than this share of the root's gap.
-CUT_GAP = 0.9
+# Cuts slow every node, so they must close this share of the root's gap.
+LEAST_CUT_SHARE = 0.1
 
 
 @dataclass(eq=False)
 class Contender:
     formulation: Formulation
     tree: Tree
-    has_had_cuts: bool = False
+    patience: float = 0  # with which cuts were last sought for it
     work: float = 0.0
     nodes: int = 0
 
@@ -103,11 +105,11 @@ class Race:
     def hold(self, formulations: Iterator[Formulation]) -> None:
         rivals: Iterable[Contender] = map(self._entered, formulations)
         self._advance(self._leader, SCHEDULE[0])
-        for little, much in pairwise(SCHEDULE):
+        for (little, much), patience in zip(pairwise(SCHEDULE), PATIENCE, strict=True):
             mark = self._leader.tree.bound
             self._advance(self._leader, much)
             losers = [self._loser(rival, mark, little, much) for rival in rivals]
-            if not self._leader.has_had_cuts and (rival := self._with_cuts(self._leader)):
+            if self._leader.patience < patience and (rival := self._with_cuts(patience)):
                 losers.append(self._loser(rival, mark, little, much))
             rivals = [loser for loser in losers if loser and _has_hope(loser, mark)]
 
@@ -138,25 +140,22 @@ class Race:
         tree.frontier.add([Node(relaxation.directions.root, bound)])
         return Contender(formulation, tree)
 
-    def _with_cuts(self, leader: Contender) -> Contender | None:
+    def _with_cuts(self, patience: int) -> Contender | None:
         from glmp_core.relaxations.cuts.rounds import with_cuts  # a short solve never needs it
 
-        tree, leader.has_had_cuts = leader.tree, True
+        leader, tree = self._leader, self._leader.tree
+        leader.patience = patience
 
         def cutoff_after(point: Floats) -> float:
             tree.incumbents.visit(point)
             tree.incumbents.polish()
             return tree.pruner.cutoff
 
-        found = with_cuts(leader.formulation, tree.lps, cutoff_after)
-        if found is None:
-            return None
-        cutoff, before = tree.pruner.cutoff, found.bound_before
-        goal = cutoff if cutoff < math.inf else tree.bound
-        if not goal - found.bound < CUT_GAP * (goal - before):
+        found = with_cuts(leader.formulation, tree.lps, cutoff_after, tree.bound, patience)
+        if found is None or found.share < LEAST_CUT_SHARE:
             return None
         rival = self._entered(found.formulation, found.bound)
-        rival.has_had_cuts = True
+        rival.patience = leader.patience = math.inf
         old, new = (t.relaxation.directions.columns for t in (tree, rival.tree))
         if self._is_resumed and np.array_equal(old, new):
             # From the root it would never catch up with the work that was saved.

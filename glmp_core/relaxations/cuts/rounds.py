@@ -23,8 +23,10 @@ SEPARATORS = (odd_cycle_cuts, bound_factor_cuts, rounding_cuts)
 LARGEST_LP = 100_000  # entries
 MOST_ROUNDS = 30
 SHORT_CUT = 10  # a cut with no more entries is kept even if it is slack, as nodes may need it
-# The rounds end once this many in a row have closed less than this share of the gap.
-PATIENCE, LEAST_PROGRESS = 4, 0.03
+# The rounds end once `patience` in a row have closed less than this share of the gap.
+LEAST_PROGRESS = 0.03
+# A poor point overstates the gap, so it counts as at most this many times what has been gained.
+HORIZON = 3.0
 LEAST_DEPTH = 1e-4  # a cut's distance from the point, where each column's range is one
 
 
@@ -32,14 +34,20 @@ class Strengthened(NamedTuple):
     formulation: Formulation
     bound_before: float
     bound: float
+    share: float  # of the gap that the cuts have closed
 
 
 def with_cuts(
-    formulation: Formulation, lps: LPContext, cutoff_after: Callable[[Floats], float]
+    formulation: Formulation,
+    lps: LPContext,
+    cutoff_after: Callable[[Floats], float],
+    tree_bound: float = -math.inf,
+    patience: int = 4,
 ) -> Strengthened | None:
     """None if no cut was found. `cutoff_after` may look for a better point near an LP's.
 
-    The cutoff only says when to stop: the cuts hold at every feasible point.
+    The cutoff, and the bound that branching has reached, only say when to stop: the cuts hold
+    at every feasible point.
     """
     lifted = formulation.problem.lifted
     has_use = lifted.integer.any() or (lifted.products.left != lifted.products.right).any()
@@ -57,6 +65,7 @@ def with_cuts(
     focus = basis = None
     kept = Cuts.none()
     bounds: list[float] = []
+    gap = math.inf
     for _ in range(MOST_ROUNDS):
         lp = pool.added_to(relaxation.linear_program(box, focus))
         outcome = solver.solve(lp, start=basis)
@@ -68,7 +77,9 @@ def with_cuts(
         sizes = pool.cuts.matrix.row_sizes
         is_kept = (outcome.duals[-pool.capacity :] != 0) | (sizes <= SHORT_CUT)
         kept = pool.cuts.take(np.flatnonzero(is_kept & (sizes > 0)))
-        if _has_tailed_off(bounds, cutoff_after(point)):
+        cutoff = cutoff_after(point)
+        gap = min(cutoff - bounds[0], HORIZON * (max(tree_bound, bounds[-1]) - bounds[0]))
+        if bounds[-1] >= cutoff or _has_tailed_off(bounds, gap, patience):
             break
         focus = relaxation.assess(box, focus, point, duals, 0.0).focus
         vertex = Vertex(lifted, left, right, lp, point, outcome.duals)
@@ -81,7 +92,8 @@ def with_cuts(
     problem = _with_rows(formulation.problem, kept, left, right)
     description = f"{formulation.description}, cuts"
     stronger = formulation._replace(problem=problem, description=description)
-    return Strengthened(stronger, bounds[0], bounds[-1])
+    share = (bounds[-1] - bounds[0]) / gap if gap > 0 else 0.0
+    return Strengthened(stronger, bounds[0], bounds[-1], share)
 
 
 class _Pool:
@@ -114,12 +126,11 @@ class _Pool:
         self.cuts = self.cuts.joined(found).take(sources)
 
 
-def _has_tailed_off(bounds: list[float], cutoff: float) -> bool:
-    if bounds[-1] >= cutoff or len(bounds) <= PATIENCE:
-        return bounds[-1] >= cutoff
-    earlier = bounds[-1 - PATIENCE]
-    gap = cutoff - earlier if cutoff < math.inf else bounds[-1] - bounds[0]
-    return bounds[-1] - earlier <= LEAST_PROGRESS * gap
+def _has_tailed_off(bounds: list[float], gap: float, patience: int) -> bool:
+    if len(bounds) <= patience:
+        return False
+    earlier = bounds[-1 - patience]
+    return bounds[-1] - earlier <= LEAST_PROGRESS * (gap - (earlier - bounds[0]))
 
 
 def _deepest(vertex: Vertex, cuts: Cuts) -> Cuts:
