@@ -1,6 +1,9 @@
 """Small models with each kind of curve, against their known optima."""
 
+import contextlib
+import itertools
 import math
+from fractions import Fraction
 
 import pytest
 
@@ -97,6 +100,26 @@ def test_a_whole_point_at_a_pole_is_left_out():
     n = m.add_variable(-3, 3, integer=True)
     m.minimize(1 / n)
     assert_proved(m.solve(), -1)
+
+
+@pytest.mark.parametrize("span", [(-2, 0), (0, 2), (-2, 2), (-7, 40)])
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x, n: (x + 2) / n - n,
+        lambda x, n: x / n + x,
+        lambda x, n: (x + 2) / (n - 1) + n * x,
+        lambda x, n: 3 / (2 - n) + x / (0.5 * n),
+    ],
+)
+def test_a_whole_divisor_may_range_over_zero(function, span):
+    m = glmp.Model()
+    m.minimize(function(m.add_variable(-1, 3), m.add_variable(*span, integer=True)))
+    values = []
+    for point in itertools.product((-1, 3), range(span[0], span[1] + 1)):  # each is linear in x
+        with contextlib.suppress(ZeroDivisionError):
+            values.append(function(*map(Fraction, point)))
+    assert_proved(m.solve(node_limit=500), float(min(values)))
 
 
 def test_a_search_with_curves_resumes_from_its_checkpoint(tmp_path):

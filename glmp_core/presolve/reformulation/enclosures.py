@@ -10,6 +10,7 @@ from glmp_core.lp.program import LinearProgram
 from glmp_core.lp.solver import LPContext, LPSolver
 from glmp_core.modeling.curves import Curve
 from glmp_core.modeling.terms import Call, Terms
+from glmp_core.modeling.terms.rounding import is_whole
 from glmp_core.presolve.curve_ranges import image
 from glmp_core.presolve.lowering import polytope_of
 from glmp_core.presolve.problem import OUTWARDS
@@ -68,11 +69,12 @@ class Enclosures:
     def least_above_zero(self, terms: Terms) -> float:
         """The least size other than zero, where the terms add up whole variables; or else 0."""
         statement = self._statement
-        if terms.degree > 1 or terms.constant or terms.errors:
+        if terms.degree != 1 or terms.errors or not all(statement.integer[j] for j in terms.linear):
             return 0.0
-        if not all(statement.integer[j] and statement.lower[j] >= 0 for j in terms.linear):
-            return 0.0
-        return max(min(terms.linear.values()), 0.0) * (1 - OUTWARDS)
+        signs = {self.sign(Terms(linear={j: c})) for j, c in terms.linear.items()}
+        if not terms.constant and (len(terms.linear) == 1 or signs in ({1}, {-1})):
+            return min(map(abs, terms.linear.values())) * (1 - OUTWARDS)
+        return float(all(map(is_whole, (terms.constant, *terms.linear.values()))))
 
     def of_ratio(self, numerator: Terms, denominator: Terms, quotient: Interval) -> Interval:
         """A ratio of sums of nonnegative parts is a mean of the parts' ratios."""

@@ -10,6 +10,7 @@ from dataclasses import replace
 from glmp_core.modeling.curves import RECIPROCAL, UNDEFINED, Abs, Curve, Extremum, Log, XLogX
 from glmp_core.modeling.terms import Call, Product, Sum, Terms, weighted_sum
 from glmp_core.modeling.terms.form import is_one_variable
+from glmp_core.presolve.problem import OUTWARDS
 from glmp_core.presolve.reformulation.convex_forms import ConvexForms
 from glmp_core.presolve.reformulation.enclosures import Enclosures
 from glmp_core.presolve.reformulation.interning import Interned
@@ -97,24 +98,39 @@ class Flattening:
             least = 0.0 if curve.is_defined_at_zero else self._enclosures.least_above_zero(argument)
             (index,) = y.linear
             self._statement.lower[index] = max(self._statement.lower[index], least)
+        elif has_edge:
+            self._keep_off_zero(argument)
         return Terms(calls=(Call(1.0, curve, (y,)),))
 
     def _ratio(self, numerator: Terms, denominator: Terms, push: int) -> Terms:
         """A variable t with t * denominator = numerator."""
         statement, enclosures = self._statement, self._enclosures
-        lower, upper = enclosures.off_zero(denominator)
+        enclosures.off_zero(denominator)
         inverse = Terms(calls=(Call(1.0, RECIPROCAL, (denominator,)),))
         ratio = self._interned(Terms(products=(Product(1.0, numerator, inverse),)))
         if (ratio, push) not in self._made:
+            if least := self._keep_off_zero(denominator):
+                most = max(map(abs, enclosures(numerator))) / least * (1 + OUTWARDS)
+                enclosures.narrow(ratio, (-most, most))
             bounds = enclosures.of_ratio(numerator, denominator, enclosures(ratio))
             t = self._made[ratio, push] = statement.add_variable(ratio, *bounds)
             scaled = Terms(products=(Product(1.0, variable(t), denominator),))
             side = SIDES[turned(push, enclosures.sign(denominator))]
             row = weighted_sum([(1.0, numerator), (-1.0, scaled)])
             statement.rows.append(Row(row, 0.0, 0.0, (t, 1, side)))
-            if lower <= 0 <= upper and (least := enclosures.least_above_zero(denominator)):
-                statement.rows.append(Row(denominator, least))
         return variable(self._made[ratio, push])
+
+    def _keep_off_zero(self, divisor: Terms) -> float:
+        """A divisor of whole variables skips the values next to zero. Returns its least size."""
+        lower, upper = self._enclosures(divisor)
+        least = self._enclosures.least_above_zero(divisor) if lower <= 0 <= upper else 0.0
+        if least:
+            sign = self._enclosures.sign(divisor)
+            size = Terms(calls=(Call(1.0, Abs(), (divisor,)),))
+            self._statement.rows.append(
+                Row(weighted_sum([(sign, divisor)]) if sign else size, least)
+            )
+        return least
 
     def _extremum(self, function: Extremum, arguments: tuple[Terms, ...], push: int) -> Terms:
         sense = 1 if function.is_maximum else -1
