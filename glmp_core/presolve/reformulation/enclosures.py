@@ -71,8 +71,12 @@ class Enclosures:
         statement = self._statement
         if terms.degree != 1 or terms.errors or not all(statement.integer[j] for j in terms.linear):
             return 0.0
-        signs = {self.sign(Terms(linear={j: c})) for j, c in terms.linear.items()}
-        if not terms.constant and (len(terms.linear) == 1 or signs in ({1}, {-1})):
+        ends = [
+            c * end[j]
+            for j, c in terms.linear.items()
+            for end in (statement.lower, statement.upper)
+        ]
+        if not terms.constant and (len(terms.linear) == 1 or min(ends) >= 0 or max(ends) <= 0):
             return min(map(abs, terms.linear.values())) * (1 - OUTWARDS)
         return float(all(map(is_whole, (terms.constant, *terms.linear.values()))))
 
