@@ -1,4 +1,4 @@
-"""Nodes as the compiled loop takes and gives them. A basis stays behind, on either side."""
+"""Nodes as the compiled loop takes and gives them."""
 
 import math
 from itertools import accumulate, pairwise
@@ -32,6 +32,7 @@ class PlainNode(NamedTuple):
     centres: Floats  # of the squares, and then of the curves' estimators
     reaches: Floats
     anchors: Floats  # of all remainders, one after another
+    basis: bytes  # the compiled loop's own, which Python's LPs ignore; empty if there is none
     fallback_splits: int
     is_retried: bool
 
@@ -51,6 +52,7 @@ class PlainNode(NamedTuple):
             proof.reduced,
             proof.curvature,
             *_flat(node.focus),
+            node.basis if isinstance(node.basis, bytes) else b"",
             node.fallback_splits,
             node.is_retried,
         )
@@ -68,6 +70,7 @@ class PlainNode(NamedTuple):
             self.depth,
             solution,
             self._focus(relaxation.lp),
+            self.basis,
             fallback_splits=self.fallback_splits,
             is_retried=self.is_retried,
         )

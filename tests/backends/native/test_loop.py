@@ -193,6 +193,43 @@ def test_the_open_nodes_are_pickled_as_a_plain_frontier():
     )
 
 
+def test_a_node_keeps_its_basis_on_its_way_to_another_loop():
+    pivots = []
+    for keeps_basis in (True, False):
+        tree = first_tree(TREES["sum"]())
+        host, nodes = loop.compiled_frontier(tree, ""), []
+        host.add([Node(tree.relaxation.directions.root, -math.inf)])
+        while tree.nodes < 5:
+            host.advance(5 - tree.nodes)
+        host.hand_over(nodes, 1)
+        other = compiled_loop(tree.incumbents.problem, tree.relaxation)
+        other.add(PlainNode.of(nodes[0])._replace(**{} if keeps_basis else {"basis": b""}))
+        other.run(host, 1, math.inf, math.inf)
+        pivots.append(other.counts[3])
+    assert pivots[0] < pivots[1]
+
+
+@pytest.mark.parametrize("size", [30, 800], ids=["dense", "sparse"])
+def test_a_basis_of_any_length_is_only_a_hint(size):
+    from glmp_native._native import suits_sparse
+
+    model, rng = Model(), np.random.default_rng(0)
+    x = model.add_variables(size, 0, 1)
+    model.add_constraint(x[0:-2:3] + 2 * x[1:-1:3] + 3 * x[2::3] <= 2.5)
+    model.minimize((rng.normal(size=size) @ x) * (rng.normal(size=size) @ x) - x.sum())
+    tree, bounds = first_tree(model), []
+    assert suits_sparse(tree.relaxation.lp.template.matrix) == (size > 30)
+    host = loop.compiled_frontier(tree, "")
+    host.judge = lambda x, offer: None
+    for length in (0, 1, 9, size, 5 * size):
+        compiled = compiled_loop(tree.incumbents.problem, tree.relaxation)
+        root = Node(tree.relaxation.directions.root, -math.inf, basis=rng.bytes(length))
+        compiled.add(PlainNode.of(root))
+        assert compiled.run(host, 1, math.inf, math.inf)
+        bounds.append(compiled.bound)
+    assert bounds == pytest.approx([bounds[0]] * 5, rel=1e-6) and math.isfinite(bounds[0])
+
+
 def test_the_open_nodes_are_freed_with_their_tree():
     tree = first_tree(TREES["sum"]())
     alone = copy(tree)  # the solve's own objects may still refer to the tree

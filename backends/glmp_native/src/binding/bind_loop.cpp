@@ -52,7 +52,7 @@ class Loop {
 
   void add(nb::handle node) {
     const Exclusive use(is_busy_);
-    tree_.frontier.add(read_node(Fields(node.ptr()), tree_.direction_count()));
+    tree_.frontier.add(read_node(node, tree_.direction_count()));
   }
 
   nb::object next(double cutoff, bool ends_dive) {
@@ -65,7 +65,7 @@ class Loop {
   void replace(nb::handle successors) {
     const Exclusive use(is_busy_);
     Nodes nodes;
-    for (const Fields& node : Fields(successors.ptr()).items()) {
+    for (const nb::handle node : successors) {
       nodes.push_back(read_node(node, tree_.direction_count()));
     }
     tree_.frontier.take();
@@ -84,7 +84,7 @@ class Loop {
 
   nb::tuple linear_program(nb::handle given) {
     const Exclusive use(is_busy_);
-    const auto node = read_node(Fields(given.ptr()), tree_.direction_count());
+    const auto node = read_node(given, tree_.direction_count());
     const Program& lp = tree_.relaxation().linear_program(node->box, node->focus);
     return nb::make_tuple(to_numpy(lp.cost), to_numpy(lp.lower), to_numpy(lp.upper),
                           to_numpy(lp.entries), to_numpy(lp.row_lower), to_numpy(lp.row_upper),

@@ -12,7 +12,8 @@ inline Focus read_focus(const Fields& given) {
   return {std::move(centres), std::move(reaches), given.floats("anchors")};
 }
 
-inline std::unique_ptr<Node> read_node(const Fields& given, int count) {
+inline std::unique_ptr<Node> read_node(nb::handle plain, int count) {
+  const Fields given(plain.ptr());
   constexpr int MOST = std::numeric_limits<int>::max() / 2;
   auto node = std::make_unique<Node>();
   node->box = given.box(count);
@@ -30,6 +31,8 @@ inline std::unique_ptr<Node> read_node(const Fields& given, int count) {
     node->proof.curvature = given.floats("curvature", count);
   }
   node->focus = read_focus(given);
+  const nb::object basis = plain.attr("basis");
+  node->basis = states_from(basis, static_cast<int>(nb::len(basis)));
   node->fallback_splits = given.index("fallback_splits", MOST);
   node->is_retried = given.flag("is_retried");
   return node;
@@ -43,7 +46,7 @@ inline nb::tuple to_python(const Node& node) {
                         to_numpy(node.values), to_numpy(node.errors), node.proof.bound,
                         to_numpy(node.proof.reduced), to_numpy(node.proof.curvature),
                         to_numpy(centres), to_numpy(reaches), to_numpy(anchors),
-                        node.fallback_splits, node.is_retried);
+                        to_bytes(node.basis), node.fallback_splits, node.is_retried);
 }
 
 }  // namespace glmp

@@ -29,7 +29,10 @@ class SparseSimplex {
   }
 
   [[nodiscard]] const States& states() const { return states_; }
-  void start_from(const States& states) { states_ = states; }
+  void start_from(const States& states) {
+    states_ = states;
+    states_.resize(count_, State::BASIC);  // they may be of an LP with fewer rows
+  }
   void start_afresh();
 
   // Never UNBOUNDED.
