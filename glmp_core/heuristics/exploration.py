@@ -17,7 +17,7 @@ MUTATION_WEIGHT = 5.0
 FEW_INTEGERS = 5
 SET_UP = 8.0  # its presolve and relaxation, in LPs
 REMEMBERED, BLENDED = 30, 4
-FIRST_SHARE, GROWTH = 0.3, 1.3
+FIRST_SHARE, MOST_SHARE, GROWTH = 0.3, 0.9, 1.3
 WORTHWHILE = 1e-4  # a smaller share of the objective is no success
 
 
@@ -72,12 +72,14 @@ class Exploration:
     def _search_in(self, kind: str, x: Floats) -> None:
         """A neighbourhood that is exhausted in vain grows. Another shrinks and gets more nodes."""
         share, before = self._shares.get(kind, FIRST_SHARE), self._pruner.best
-        box = getattr(self._boxes, kind)(x, self._pruner.point, share)
+        # Before any point is known, fixing much leaves none, so the search is all but a dive.
+        best = self._pruner.point
+        box = getattr(self._boxes, kind)(x, best, MOST_SHARE if best is None else share)
         nodes = self._nodes.get(kind, NODES)
         is_exhausted = self._search(box, round(nodes))
         if self._pruner.best == before:
             self._nodes[kind] = nodes if is_exhausted else min(nodes * GROWTH, MOST_NODES)
-            self._shares[kind] = min(share * GROWTH, 0.9) if is_exhausted else share / GROWTH
+            self._shares[kind] = min(share * GROWTH, MOST_SHARE) if is_exhausted else share / GROWTH
 
     def _blend(self, x: Floats) -> None:
         """A mean of LPs' points meets the linear rows, and has few zeros to trap a descent."""

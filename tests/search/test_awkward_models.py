@@ -1,5 +1,7 @@
 """Models as people bring them: loose bounds, big-M rows, wide scales and degenerate parts."""
 
+import sys
+
 import numpy as np
 import pytest
 
@@ -231,3 +233,14 @@ def test_models_with_nothing_to_choose_are_settled(relaxation, preset):
     assert_solves_to(model, 5, **options)
     model.add_constraint(x - x >= 1)
     assert solve(model, **options).status == "infeasible"
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_the_largest_double_as_a_side_counts_as_no_side(integer):
+    largest = sys.float_info.max
+    model, x, y = model_with(x=(0, largest, *[True] * integer), y=(-largest, 4))
+    model.add_constraint(x * y <= largest)
+    model.add_constraint(0.1 * x - 3 * y + 7 >= -largest)
+    model.add_constraint(x + y <= 5)
+    model.maximize(x * y)
+    assert_solves_to(model, 6 if integer else 6.25)
