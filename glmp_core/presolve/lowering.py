@@ -44,11 +44,15 @@ def lower_statement(statement: Statement) -> Problem:
 
 
 def polytope_of(statement: Statement, rows: list[Row], size: int) -> LinearProgram:
+    return linear_part(statement, rows, size).polytope
+
+
+def linear_part(statement: Statement, rows: list[Row], size: int) -> Problem:
     """The first variables' bounds and the linear ones among some rows, with no cost."""
     linear = [Row(Terms()), *(row for row in rows[1:] if row.terms.degree == 1)]
     bounds = statement.lower[:size], statement.upper[:size]
     part = Statement(*bounds, statement.integer[:size], statement.names[:size], linear)
-    return without_huge_bounds(lower_statement(part)).polytope
+    return without_huge_bounds(lower_statement(part))
 
 
 class _Lowering:

@@ -167,3 +167,11 @@ def test_the_best_sharpe_ratio_of_many_assets_matches_its_closed_form():
     model.add_constraint(x.sum() == 1)
     model.maximize(((gains + riskless) @ x - riskless) / glmp.sqrt(x @ covariance @ x))
     assert_solves_to(model, 20 * math.sqrt(weights @ covariance @ weights), node_limit=200)
+
+
+def test_bounds_that_the_rows_imply_serve_as_well_as_stated_ones():
+    text = "minimize sqrt(x^2 + y^2)*(9 - x) - x*max(x, y + 2); 2x + 4y <= 16; x, y >= 0"
+    implied, stated = (
+        assert_solves_to(model_of(text + bounds), -56) for bounds in ("", "; x <= 8; y <= 4")
+    )
+    assert implied.lp_solves <= stated.lp_solves + 2

@@ -12,10 +12,11 @@ from glmp_core.modeling.curves import Curve
 from glmp_core.modeling.terms import Call, Terms
 from glmp_core.modeling.terms.rounding import is_whole
 from glmp_core.presolve.curve_ranges import image
-from glmp_core.presolve.lowering import polytope_of
+from glmp_core.presolve.fbbt import FBBT
+from glmp_core.presolve.lowering import linear_part, polytope_of
 from glmp_core.presolve.problem import OUTWARDS
 from glmp_core.presolve.rounding import folding_loss
-from glmp_core.presolve.statement import Statement
+from glmp_core.presolve.statement import Statement, variables_of
 
 Interval = tuple[float, float]
 # A least value is a rounded zero within these shares of the smallest slope and of the constant.
@@ -93,7 +94,7 @@ class Enclosures:
         return _meet(quotient, _total([(min(ratios), max(ratios))]))
 
     def _of_sum(self, terms: Terms) -> Interval:
-        lower, upper, known = self._statement.lower, self._statement.upper, self._known
+        (lower, upper), known = self._box(terms), self._known
         parts = [(terms.constant, terms.constant)]
         parts += [
             (c * lower[j], c * upper[j]) if c > 0 else (c * upper[j], c * lower[j])
@@ -104,9 +105,26 @@ class Enclosures:
         parts += [_product(c, known[u], known[v], u is v) for c, u, v in terms.products]
         parts += [_product(call[0], self._of_call(call), (1, 1), False) for call in terms.calls]
         if terms.errors or terms.nested_errors:
-            loss = folding_loss(terms, [max(-a, b) for a, b in zip(lower, upper, strict=True)])
+            ends = zip(self._statement.lower, self._statement.upper, strict=True)
+            loss = folding_loss(terms, [max(-a, b) for a, b in ends])
             parts.append((-loss, loss) if loss < math.inf else (-math.inf, math.inf))
         return _total(parts)
+
+    def _box(self, terms: Terms) -> tuple[dict[int, float], dict[int, float]]:
+        """The bounds of the terms' variables. A missing one is what the linear rows imply."""
+        lower = {j: self._statement.lower[j] for j in variables_of(terms)}
+        upper = {j: self._statement.upper[j] for j in lower}
+        for j in lower:
+            if j < self._stated_size and upper[j] - lower[j] == math.inf:
+                lower[j], upper[j] = _meet((lower[j], upper[j]), self._implied[j])
+        return lower, upper
+
+    @cached_property
+    def _implied(self) -> list[Interval]:
+        problem = linear_part(self._stated, self._stated.rows, self._stated_size)
+        stated = problem.lower, problem.upper
+        lower, upper = FBBT(problem).tighten(*stated) or stated
+        return list(zip(lower.tolist(), upper.tolist(), strict=True))
 
     def _of_call(self, call: Call) -> Interval:
         lowers, uppers = zip(*(self._known[part] for part in call.arguments), strict=True)
