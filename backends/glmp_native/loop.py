@@ -34,6 +34,8 @@ SHORTEST_TURN, LONGEST_TURN = 0.001, 0.02
 NODES_WHILE_STUCK = 50
 # What one of its LPs costs, as a share of one that Python sets up.
 LP_PRICE = 0.05
+# A new layout spoils every basis, and a slack row costs little. So after this many, all rows come.
+MOST_LAYOUTS = 3
 
 
 def compiled_frontier(tree: Tree, instructions: str) -> Frontier | None:
@@ -64,7 +66,7 @@ class CompiledFrontier(Frontier):
         names = RULES[type(rule)], SELECTIONS[type(selection)], instructions
         self._loop = Loop(tree.incumbents.problem, relaxation, *names)
         self._layout, self._root = relaxation.lp, relaxation.directions.root
-        self._counts = self._loop.counts
+        self._counts, self._layouts = self._loop.counts, 1
         self._is_next_hard = False
         tree.incumbents.lp_price = LP_PRICE
 
@@ -149,6 +151,9 @@ class CompiledFrontier(Frontier):
     def _follow_python(self) -> None:
         """A hard node may have led to a new layout of the LP, or to a smaller root."""
         if self._relaxation.lp is not self._layout:
+            self._layouts += 1
+            if self._layouts > MOST_LAYOUTS:
+                self._relaxation.wake_all()
             self._loop.set_relaxation(self._relaxation)
             self._layout = self._relaxation.lp
         if (root := self._tree.root.box) is not None and root is not self._root:

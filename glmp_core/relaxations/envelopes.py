@@ -140,11 +140,17 @@ class Envelopes(Relaxation):
         padded = np.concatenate([x, np.zeros(self._operands.shape[1] - len(x))])
         return self._focus_on(self._bounds(box), self._operands.times(padded))
 
+    def wake_all(self) -> bool:
+        """Give every product its estimators. False if all had them."""
+        if self._is_awake.all():
+            return False
+        self._is_awake[:] = True
+        self._lay_out()
+        return True
+
     def widened(self, box: Box, focus: object) -> TangentPoints | None:
         bounds = self._bounds(box)
-        if not self._is_awake.all():
-            self._is_awake[:] = True
-            self._lay_out()
+        if self.wake_all():
             return self._focus(bounds, None)
         focus = self._focus(bounds, focus)
         reaches = self.lp.tangents.wider_reaches(*bounds, focus.reaches)
