@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from glmp_core.arrays import Floats, SparseMatrix
+from glmp_core.clock import Clock
 from glmp_core.lp.program import LinearProgram
 from glmp_core.modeling.curves import Curve
 from glmp_core.modeling.terms import Terms
@@ -30,12 +31,15 @@ from glmp_core.presolve.statement import Row, Statement
 LARGEST_SHIFT = 1e3
 # So do the factors of 1e7 (x - 640)^2, whose constant term would swamp any gap.
 LARGEST_CONSTANT = 1e7
+ROWS_BETWEEN_CHECKS = 1000
 
 
-def lower_statement(statement: Statement) -> Problem:
+def lower_statement(statement: Statement, clock: Clock | None = None) -> Problem:
     """Adds a variable to the statement for each factor that is not affine."""
     lowering = _Lowering(statement)
-    for row in statement.rows:
+    for index, row in enumerate(statement.rows, 1):
+        if clock and index % ROWS_BETWEEN_CHECKS == 0:
+            clock.check()
         lowering.add_row(row)
     # An auxiliary variable's own row may ask for more of them, which extends this list.
     for index, terms in lowering.auxiliaries:

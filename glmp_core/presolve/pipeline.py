@@ -110,7 +110,7 @@ def presolve(
 
 def _presolved(model: Model, statement: Statement, clock: Clock, reduce: bool) -> Presolved:
     unit = _objective_unit(model, statement)
-    problem = lower_statement(statement)
+    problem = lower_statement(statement, clock)
     size = problem.size
     identity = Substitution(np.arange(size), SparseMatrix.identity(size), np.zeros(size))
     result = Presolved(

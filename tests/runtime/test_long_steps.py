@@ -2,9 +2,10 @@
 
 import pytest
 
-from glmp_core import solve
-from glmp_core.clock import pulse
+from glmp_core import Model, solve
+from glmp_core.clock import Clock, pulse
 from glmp_core.lp import LPSolution, LPStatus
+from glmp_core.presolve.statement import Statement
 from glmp_core.runtime import signals
 from runtime.rigs import medium
 
@@ -54,3 +55,15 @@ def test_reports_inside_nodes_are_valid_and_change_nothing(monkeypatch):
     assert (watched.nodes, watched.pivots) == (plain.nodes, plain.pivots)
     bounds = [report.bound for report in reports]
     assert bounds == sorted(bounds) and bounds[-1] == plain.bound
+
+
+def test_the_time_limit_stops_the_restating_of_curves(monkeypatch):
+    model, added, add_variable = Model(), [], Statement.add_variable
+    x = model.add_variables(200, lb=1, ub=5)
+    model.minimize((x[1:] / (1 + x[:-1])).sum())
+    monkeypatch.setattr(Clock, "elapsed", property(lambda _: len(added)))  # a second each
+    monkeypatch.setattr(
+        Statement, "add_variable", lambda *given: added.append(1) or add_variable(*given)
+    )
+    result = solve(model, time_limit=2.5)
+    assert (result.status, len(added)) == ("time_limit", 3)

@@ -29,6 +29,7 @@ class Enclosures:
         self._statement, self._lps = statement, lps
         self._known: dict[Terms, Interval] = {}
         self._sharpened: set[Terms] = set()
+        self._reaches: list[float] = []
         self._lps_left = MOST_LPS
         # Restating changes rows and bounds, and the LPs must not mix the old with the new.
         self._stated = replace(
@@ -42,6 +43,7 @@ class Enclosures:
             if unknown := [part for part in stack[-1].inner if part not in self._known]:
                 stack += unknown
             else:
+                self._lps.clock.check()  # restating asks for every term's interval
                 part = stack.pop()
                 self._known[part] = self._of_sum(part)
         return self._known[terms]
@@ -105,10 +107,16 @@ class Enclosures:
         parts += [_product(c, known[u], known[v], u is v) for c, u, v in terms.products]
         parts += [_product(call[0], self._of_call(call), (1, 1), False) for call in terms.calls]
         if terms.errors or terms.nested_errors:
-            ends = zip(self._statement.lower, self._statement.upper, strict=True)
-            loss = folding_loss(terms, [max(-a, b) for a, b in ends])
+            loss = folding_loss(terms, self._all_reaches())
             parts.append((-loss, loss) if loss < math.inf else (-math.inf, math.inf))
         return _total(parts)
+
+    def _all_reaches(self) -> list[float]:
+        """Each variable's largest size. Bounds only narrow, so an earlier entry stays valid."""
+        statement, count = self._statement, len(self._reaches)
+        ends = zip(statement.lower[count:], statement.upper[count:], strict=True)
+        self._reaches += [max(-lower, upper) for lower, upper in ends]
+        return self._reaches
 
     def _box(self, terms: Terms) -> tuple[dict[int, float], dict[int, float]]:
         """The bounds of the terms' variables. A missing one is what the linear rows imply."""
