@@ -7,6 +7,7 @@ import argparse
 import multiprocessing
 import sys
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -30,11 +31,13 @@ def main(argv=None):
     counts = {kind: options.models * n // sum(shares.values()) for kind, n in shares.items()}
 
     is_failure = False
-    with multiprocessing.get_context("spawn").Pool(options.jobs) as pool:
+    with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
         for kind, count in counts.items():
             seeds = range(options.first_seed, options.first_seed + count)
             faults, doubts = Counter(), 0
-            for done in pool.imap(partial(trial, kind, backends=options.backends), seeds, 10):
+            for done in pool.map(
+                partial(trial, kind, backends=options.backends), seeds, chunksize=10
+            ):
                 if done.fault:
                     print(done, file=sys.stderr)
                     faults[done.fault.partition(":")[0]] += 1

@@ -141,6 +141,7 @@ def solve_by_scip(typed, seconds=2.0):
     model.hideOutput()
     model.setParams({"limits/time": seconds, "limits/gap": 1e-6, "limits/absgap": 1e-6})
     model.setParam("numerics/feastol", 1e-7)
+    model.setParam("heuristics/alns/freq", -1)  # an error in its sub-solve corrupts the heap
     x = {
         name: model.addVar(lb=float(lower), ub=float(upper), vtype="I" if integer else "C")
         for name, lower, upper, integer in typed.columns
