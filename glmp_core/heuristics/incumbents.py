@@ -51,7 +51,7 @@ class Incumbents:
     ) -> None:
         self._search_part = None if is_plain else search_part
         self.lp_price = 1.0  # what an LP of the tree costs; a compiled node loop lowers it
-        self._presolved, self.problem = presolved, presolved.problem
+        self.presolved, self.problem = presolved, presolved.problem
         self._pivot_price = pivot_price(self.problem)
         self._pruner, self._lps, self._is_plain = pruner, lps, is_plain
         self._judge = Judge(presolved, pruner.tolerances)
@@ -123,7 +123,7 @@ class Incumbents:
 
     def _search_in(self, box: Box, nodes: int) -> bool:
         assert self._search_part is not None
-        x, is_exhausted = self._search_part(self._presolved, self._pruner, self._lps, box, nodes)
+        x, is_exhausted = self._search_part(self.presolved, self._pruner, self._lps, box, nodes)
         if x is not None:
             self.offer(x, LOOSE)
             if not self.problem.integer.all():
@@ -192,7 +192,7 @@ class Incumbents:
         for x in (self._nearest, self._pruner.point, self._judge.snapped(self._far)):
             if x is None or (objective := self._judge.value(x)) is None:
                 continue
-            if name := find_ray(self._presolved, derivatives, solver, x, self._far):
+            if name := find_ray(self.presolved, derivatives, solver, x, self._far):
                 self._pruner.best, self._pruner.point = objective, x  # it is part of the proof
                 raise Unbounded(name)
 
@@ -236,7 +236,7 @@ class Incumbents:
         if not is_restated or not self._is_better(x) or not self._pulls.is_due():
             return None
         is_on_pole = np.abs(problem.curves.at(x)).max(initial=0.0) > POLE
-        is_held = problem.integer | (self._presolved.is_at_stated_bound(x) & is_on_pole)
+        is_held = problem.integer | (self.presolved.is_at_stated_bound(x) & is_on_pole)
         inside = self._off_bounds(x, is_held)
         moved = newton(self._inner_derivatives, problem.operand_values(inside))
         return self._judge.snapped(moved[: len(x)])
@@ -263,7 +263,7 @@ class Incumbents:
 
     def _repaired(self, x: Floats) -> Floats:
         # A derived bound is rounded outwards, so a variable on one must be free to move in.
-        is_held = self.problem.integer | self._presolved.is_at_stated_bound(x)
+        is_held = self.problem.integer | self.presolved.is_at_stated_bound(x)
         inside = self.problem.operand_values(self._off_bounds(x, is_held))
         return newton(self.local_search.derivatives, inside)[: len(x)]
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from glmp_core.heuristics.incumbents import Incumbents
@@ -17,6 +18,7 @@ from glmp_core.search.node import Node
 from glmp_core.search.node_selection import NodeSelection
 from glmp_core.search.root import Root
 from glmp_core.search.splitting import Splitter
+from glmp_core.search.whole_poles import WholePoles
 from glmp_core.tightening.pruning import Pruner
 
 # Once a node is stuck no proof can follow, unless a better point closes it. This many more
@@ -94,6 +96,9 @@ class Tree:
         backend: Any = self.lps.backend
         has_loop = Feature.NODE_LOOP in getattr(backend, "features", ())
         if has_loop and not self.frontier.name and hasattr(backend, "node_loop"):
+            root = self.relaxation.directions.root
+            if (root.upper - root.lower == math.inf).any() and self._whole_poles.parts(root):
+                return  # that loop would split the open ratio, and not its denominator
             frontier = backend.node_loop(self)
             if frontier is not None:
                 frontier.take_over(self.frontier)
@@ -117,6 +122,9 @@ class Tree:
         return [solved] if solved else []
 
     def _split(self, node: Node) -> list[Node]:
+        if (parts := self._whole_poles.parts(node.box)) is not None:
+            self.splits += bool(parts)
+            return [Node(part, node.bound, node.depth + 1) for part in parts]
         children = self._splitter.children(node)
         if children is not None:
             self.splits += 1
@@ -126,6 +134,11 @@ class Tree:
             return [replace(node, solution=None, origin=None, is_retried=True)]
         self.set_aside([node])
         return []
+
+    @cached_property
+    def _whole_poles(self) -> WholePoles:
+        directions, presolved = self.relaxation.directions, self.incumbents.presolved
+        return WholePoles(presolved, directions, directions.integer_in(presolved.problem))
 
     def set_aside(self, nodes: list[Node]) -> None:
         """Keep nodes that can be neither closed nor split, so that they stay in the bound."""

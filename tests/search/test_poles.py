@@ -97,3 +97,21 @@ def test_a_point_that_only_rounding_keeps_off_a_pole_is_passed_over():
     text = "maximize 1.05^(-0.65x - 0.28) + (2.3y + 0.1x + 1.97)^-0.5; 1.6 <= x <= 2.6; y <= 2"
     result = solve(model_of(text), node_limit=100)
     assert result.bound == math.inf and math.isfinite(result.objective)
+
+
+@pytest.mark.parametrize("backend", ["auto", "glop"])
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        ("maximize (x + 1)/(x - y); 0 <= x, y <= 5", 6),
+        ("minimize x*y/(0.9y - 0.9x); -2 <= x <= 3; -2 <= y <= -1", -2 / 0.9),
+        ("maximize (x + y)/(0.1x + 0.4y - 0.3); -2 <= x <= 3; 0 <= y <= 1", 10),
+        (
+            "minimize x/(0.5x + 0.8); min(-3.2y - 0.4, 0.1y - 2.2x - 0.6)/(1.1y - 0.5x + 0.5) "
+            ">= 7.2; 1 <= x <= 4; 0 <= y <= 3",
+            2 / 1.8,
+        ),
+    ],
+)
+def test_a_denominator_of_integers_may_pass_through_zero(text, optimum, backend):
+    assert_solves_to(model_of(f"{text}; integer x, y"), optimum, backend=backend, node_limit=100)
