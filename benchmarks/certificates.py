@@ -154,7 +154,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     rows = [group_row(*group, options.time_limit, misses) for group in groups.items()]
     header = ["models", "verified", "write / solve", "check / solve", "longest write, s"]
     print(markdown([*header, "longest check, s", "median kB", "largest kB"], rows))
-    print(*misses, "", sep="\n")
+    print("", *(f"- {miss}" for miss in misses), *[""] * bool(misses), sep="\n")
     exponent = growth(GROWTH_SIZES[: -1 if options.quick else None], 10 * options.time_limit)
     print(f"\nThe time to check grows as leaves^{exponent:.2f}.")
     return int(exponent > MOST_GROWTH)
