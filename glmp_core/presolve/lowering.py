@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -16,7 +17,7 @@ from glmp_core.presolve.conditioning import without_huge_bounds
 from glmp_core.presolve.curve_terms import Curves, CurveTerms
 from glmp_core.presolve.definitions import Definitions
 from glmp_core.presolve.problem import Problem, Products
-from glmp_core.presolve.rewriting import with_products
+from glmp_core.presolve.rewriting import product_losses, with_products
 from glmp_core.presolve.rounding import (
     Addends,
     folding_loss,
@@ -31,6 +32,8 @@ from glmp_core.presolve.statement import Row, Statement
 LARGEST_SHIFT = 1e3
 # So do the factors of 1e7 (x - 640)^2, whose constant term would swamp any gap.
 LARGEST_CONSTANT = 1e7
+# And a factor whose folded coefficients leave its square in more doubt than this.
+LARGEST_LOSS = 1e-11
 ROWS_BETWEEN_CHECKS = 1000
 
 
@@ -69,6 +72,7 @@ class _Lowering:
         self.factors: list[Mapping[int, float]] = []
         self.shifts: list[float] = []
         self.folded: dict[int, Terms] = {}  # the rows that have lost digits in the model already
+        self.folded_factors: dict[int, Terms] = {}  # and the affine factors that have
         self.factor_of: dict[object, int] = {}
         # row, left, right, coefficient; factor k is written -1 - k until the variables are counted
         self.products: list[tuple[int, int, int, float]] = []
@@ -116,7 +120,9 @@ class _Lowering:
         largest = max(map(abs, terms.linear.values()), default=math.inf)
         if abs(terms.constant) > LARGEST_SHIFT * largest:
             is_far = is_far or not self._has_large_units(terms)
-        if terms.degree <= 1 and not (is_far or terms.errors or terms.nested_errors):
+        if terms.degree <= 1 and not (is_far or terms.nested_errors) and self._is_sharp(terms):
+            if terms.errors:
+                self.folded_factors[len(self.factors)] = terms
             self.factors.append(terms.linear)
             self.shifts.append(terms.constant)
             return
@@ -124,6 +130,20 @@ class _Lowering:
         self.factors.append({index: 1.0})
         self.shifts.append(0.0)
         self.auxiliaries.append((index, terms))
+
+    def _is_sharp(self, terms: Terms) -> bool:
+        """Whether an affine factor has lost so little that its products can be charged for it."""
+        if not terms.errors:
+            return True
+        reaches = self._stated_reaches
+        if max(chain(terms.linear, *terms.errors), default=0) >= len(reaches):
+            return False
+        loss = folding_loss(terms, reaches)
+        return loss * (terms.value_and_magnitude(reaches)[1] + loss) <= LARGEST_LOSS
+
+    @cached_property
+    def _stated_reaches(self) -> list[float]:
+        return list(reach(np.array(self.statement.lower), np.array(self.statement.upper)).tolist())
 
     def _has_large_units(self, terms: Terms) -> bool:
         """Whether the weights are small only because the variables' ranges are wide."""
@@ -181,9 +201,19 @@ class _Lowering:
 
     def _losses(self, problem: Problem) -> Floats:
         losses = np.zeros(problem.row_count)
-        reaches = reach(problem.lower, problem.upper).tolist() if self.folded else []
+        if not (self.folded or self.folded_factors):
+            return losses
+        reaches = reach(problem.lower, problem.upper)
+        listed = reaches.tolist()
         for row, terms in self.folded.items():
-            losses[row] = folding_loss(terms, reaches)
+            losses[row] = folding_loss(terms, listed)
+        if self.folded_factors:
+            sizes = problem.operands.absolute.times(reaches)
+            sizes[problem.size :] += np.abs(self.shifts)
+            errors = np.zeros(len(sizes))
+            for factor, terms in self.folded_factors.items():
+                errors[problem.size + factor] = folding_loss(terms, listed)
+            losses += product_losses(problem.products, errors, sizes, problem.row_count)
         return losses
 
 

@@ -95,3 +95,15 @@ def test_a_huge_side_is_no_side(side):
     m.maximize(x * y)
     result = m.solve()
     assert (result.status, result.objective) == ("optimal", pytest.approx(9))
+
+
+@pytest.mark.parametrize(
+    "one", [lambda y: y, lambda y: 0.8 * (1.25 * y), lambda y: 0.3 * y + 0.7 * y]
+)
+def test_a_coefficient_that_folds_to_a_whole_number_hides_no_convexity(one):
+    m = glmp.Model()
+    x = m.add_variables(6, lb=-3, ub=3)
+    m.minimize(sum((one(x[k]) - 0.4 * x[k - 1] - 1) * (x[k] + 0.3 * x[k - 2]) for k in range(6)))
+    result = m.solve()
+    assert (result.status, result.nodes) == ("optimal", 1)
+    assert result.bound <= -3.25 and result.objective == pytest.approx(-3.25)
