@@ -16,7 +16,7 @@ from benchmarks.report import shifted_geometric_mean
 from benchmarks.tables import markdown, three_digits
 from benchmarks.worker import Worker
 
-TREES = {"sum": (5, 20, 100), "positive": (14, 20, 50), "constrained": (3, 20, 60)}
+TREES = {"sum": (5, 20, 100), "positive": (22, 20, 50), "constrained": (3, 20, 60)}
 LEAST_NODES, LEAST_NODES_OF_A_FILE = 500, 100  # with either backend
 SHIFT = 0.01
 
