@@ -85,7 +85,7 @@ def _signature(formulation: Formulation) -> bytes:
 
 def by_shape(problem: Problem, context: BuildContext, may_anchor: bool = True) -> Formulation:
     can_expand = problem.forms.shape[0] > 0 and expansion_size(problem) <= MOST_MONOMIALS
-    may_suit_rlt = can_expand and _is_high_rank_on_a_simplex(problem)
+    may_suit_rlt = can_expand and _is_high_rank_under_a_budget(problem)
     is_concave = _is_concave_square(problem)
     spectra, matrix_rows, concave_count = [], [], int(is_concave.sum())
     # One product has its exact envelope already.
@@ -137,8 +137,8 @@ def _anchored(
     return Formulation(squared, "spectral, qp", remainders, kind=Anchored)
 
 
-def _is_high_rank_on_a_simplex(problem: Problem) -> bool:
-    """A row that makes a simplex of the box is best seen through its products with variables."""
+def _is_high_rank_under_a_budget(problem: Problem) -> bool:
+    """A budget row, such as sum(x) <= 1, is best seen through its products with variables."""
     count = problem.is_nonlinear.sum()
     if not 4 < count <= VARIABLES_PER_PRODUCT * len(problem.products.row):
         return False

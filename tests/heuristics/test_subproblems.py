@@ -1,4 +1,4 @@
-"""A short search of a box finds points, and leaves the main search's ledger alone."""
+"""A short search of a box finds points, and leaves the main search's pruner alone."""
 
 import math
 
