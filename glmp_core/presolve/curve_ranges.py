@@ -37,6 +37,8 @@ def preimage(curve: Curve, argument: Intervals, value: Intervals) -> Intervals:
     wanted = np.minimum(np.maximum(values, least), most)
     moved = np.stack([curve.inverse(wanted[:, 0], -1), curve.inverse(wanted[:, 1], 1)], axis=1)
     ends = np.where((wanted == values) | np.isnan(moved), ends, moved)
+    if not curve.is_defined_at_zero:  # an inverse that underflows must not land on the pole
+        ends[0, 0], ends[1, 1] = np.minimum(ends[0, 0], -TINY), np.maximum(ends[1, 1], TINY)
     lower = np.minimum(ends[0].min(axis=0, where=exists, initial=np.inf), 1e300)
     upper = np.maximum(ends[1].max(axis=0, where=exists, initial=-np.inf), -1e300)
     return _outwards(lower, upper, INVERSE_SHARE)

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+import glmp
 from glmp_core.formats import parse
 
 CASES = {
@@ -55,3 +56,22 @@ def test_a_geometric_program_has_one_point_in_any_unit(unit):
     result = parse(text).solve()
     assert result.status == "optimal"
     assert result.objective / unit == pytest.approx(3, rel=1e-5)
+
+
+@pytest.mark.parametrize("backend", ["auto", "glop"])
+def test_a_value_below_all_doubles_is_no_proof_of_infeasibility(backend):
+    m = glmp.Model()
+    x = m.add_variable(800, 900)
+    m.add_constraint((glmp.exp(-x) + glmp.exp(-2 * x)) ** -0.001 >= 2.34)  # holds from x = 851
+    m.minimize(x)
+    result = m.solve(backend=backend, node_limit=20)
+    assert result.status != "infeasible" and result.bound <= 851
+
+
+def test_an_exponential_under_a_huge_side_bounds_its_argument():
+    m = glmp.Model()
+    x = m.add_variable(0)
+    m.add_constraint(glmp.exp(x) <= 1e60)
+    m.maximize(x)
+    result = m.solve()
+    assert (result.status, result.objective) == ("optimal", pytest.approx(138.155106))

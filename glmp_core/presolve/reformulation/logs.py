@@ -67,7 +67,8 @@ class Logs:
 
     def _constraint(self, row: Row) -> Row:
         product = self._sole_product(row.terms)
-        signed = self._products.signed(product) if product and _is_long(product) else None
+        gains = product is not None and (_is_long(product) or bool(product.exponents))
+        signed = self._products.signed(product) if product and gains else None
         restated = signed and self._between(signed, row)
         return restated or row._replace(terms=self._with_exponentials(row.terms, row.push))
 

@@ -56,6 +56,10 @@ Interval Curve::preimage(Interval range, Interval values) const {
     };
     lower = std::min(lower, moved(part.lower, first));
     upper = std::max(upper, moved(part.upper, last));
+    if (is_defined_at_zero) return;
+    // An inverse that underflows must not land on the pole.
+    if (side < 0) lower = std::min(lower, -TINY);
+    if (side > 0) upper = std::max(upper, TINY);
   });
   return outwards({lower, upper}, INVERSE_SHARE);
 }
