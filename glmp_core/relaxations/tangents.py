@@ -16,7 +16,7 @@ from glmp_core.relaxations.template import CONSTANT, Layout
 
 # Between neighbouring tangents d^2 is met to within ((RATIO - 1) / (RATIO + 1))^2 = 25%.
 RATIO = 3.0
-DEPTH = 5  # tangents on each side of the centre
+DEPTH = 5  # tangents on each side of the centre; more widen the LP and gain nothing
 ZOOM = 27.0
 WIDENING = 1e3
 LARGEST_REACH = 1e14
