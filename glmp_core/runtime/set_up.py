@@ -13,7 +13,7 @@ from glmp_core.presolve.pipeline import Presolved, presolve
 from glmp_core.presolve.problem import Problem
 from glmp_core.presolve.reformulation.restating import Curving, refuse_curves
 from glmp_core.relaxations.auto import Auto
-from glmp_core.relaxations.base import Box, BuildContext, Relaxation
+from glmp_core.relaxations.base import Box, BuildContext, Relaxation, RelaxationBuilder
 from glmp_core.result import Status
 from glmp_core.runtime.options import Options
 from glmp_core.runtime.parallel.plan import Alone
@@ -87,13 +87,8 @@ class SetUp:
         return self.trials.first(fitted)
 
     def _presolved(self, rewrites_products: bool) -> Presolved:
-        model, options, curving = self._model, self._options, None
-        if getattr(options.relaxation, "knows_curves", False):
-            # Whoever names a relaxation for a quadratic model means it for those products.
-            is_free = isinstance(options.relaxation, Auto) or not _is_quadratic(model)
-            curving = Curving(self._lps, rewrites_products and is_free)
-        else:
-            refuse_curves(model, type(options.relaxation).__name__)
+        model, options = self._model, self._options
+        curving = curving_for(model, options.relaxation, self._lps, rewrites_products)
         if not options.is_plain:
             refute_indivisible_rows(model, options.feasibility_tol)
         return presolve(model, self._lps.clock, reduce=not options.is_plain, curving=curving)
@@ -143,6 +138,18 @@ class SetUp:
             return False
 
         return with_derived_bounds(presolved, pruner, lps, obbt, incumbents.seek, exhausts)
+
+
+def curving_for(
+    model: Model, relaxation: RelaxationBuilder, lps: LPContext, rewrites_products: bool
+) -> Curving | None:
+    """How presolve restates the model for this relaxation; None if that knows only products."""
+    if not getattr(relaxation, "knows_curves", False):
+        refuse_curves(model, type(relaxation).__name__)
+        return None
+    # Whoever names a relaxation for a quadratic model means it for those products.
+    is_free = isinstance(relaxation, Auto) or not _is_quadratic(model)
+    return Curving(lps, rewrites_products and is_free)
 
 
 def _is_quadratic(model: Model) -> bool:

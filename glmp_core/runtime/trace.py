@@ -1,7 +1,7 @@
 """A solve that remembers where it went, for drawing. The search itself knows nothing of this."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -18,6 +18,7 @@ from glmp_core.presolve.reformulation.restating import Curving, refuse_curves
 from glmp_core.relaxations.base import Box, BuildContext, Relaxation, RelaxationBuilder
 from glmp_core.result import Progress, Result
 from glmp_core.runtime.options import Options
+from glmp_core.runtime.set_up import curving_for
 from glmp_core.runtime.solve import solve
 
 
@@ -27,7 +28,7 @@ class Trace:
     history: Sequence[Progress]
     boxes: Sequence[Box]  # the first ones whose relaxation was solved, in order
     forms: SparseMatrix | None  # None if the solve ended before it had a relaxation
-    options: Options
+    options: Options  # as the solve saw them
     has_logs: bool  # false too if the search had to start again without them
 
     def directions_at(self, point: Sequence[float]) -> Floats:
@@ -41,9 +42,8 @@ class Trace:
 
     @cached_property
     def _presolved(self) -> Presolved:
-        options, curving = self.options, None
-        if getattr(options.relaxation, "knows_curves", False):
-            curving = Curving(LPContext(options.backend), self.has_logs)
+        model, options = self.result.model, self.options
+        curving = curving_for(model, options.relaxation, LPContext(options.backend), self.has_logs)
         with np.errstate(all="ignore"):  # as in the solve, whose presolve this repeats
             try:
                 return self._presolved_by(curving)
@@ -75,6 +75,7 @@ def traced(
 
     settings["relaxation"] = recorder
     result = solve(model, on_progress=remember, **settings)
+    options = replace(options, relaxation=recorder)
     return Trace(result, history, recorder.boxes, recorder.forms, options, recorder.builds == 1)
 
 

@@ -99,3 +99,12 @@ def test_polygons_hold_the_points_of_their_boxes(relaxation):
     is_in_box = ((lower <= values) & (values <= upper)).all(axis=1)
     assert 0 < is_in_box.sum() < len(points)
     assert (Outline(polygon).contains_points(points) == is_in_box).all()
+
+
+def test_a_trace_maps_points_as_its_solve_did():
+    model = parse("maximize (x + y + 1)*(2*x - y + 5)\nx + 2*y <= 5\n0 <= x, y <= 4\n")
+    trace = traced(model, most_boxes=1)
+    (root,) = trace.boxes
+    for corner in ([0, 0], [4, 0], [4, 0.5], [0, 2.5]):
+        directions = trace.directions_at(corner)
+        assert (root.lower - 1e-9 <= directions).all() and (directions <= root.upper + 1e-9).all()
