@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from glmp_core.arrays import Floats
-from glmp_core.modeling.feasibility import ROUNDING, meets_rows_exactly, violations
-from glmp_core.modeling.terms.form import Undefined
+from glmp_core.modeling.feasibility import meets_rows_exactly, violations
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.tolerances import Tolerances
 
@@ -40,22 +39,9 @@ class Judge:
     def value(self, x: Floats, to_beat: float = math.inf) -> float | None:
         """The objective of a snapped point, if it is feasible and better."""
         model, point = self._presolved.model, self._presolved.to_model(x).tolist()
-        objective, tolerance = self._objective(point), self._tolerances.feasibility_tol
+        mapping, tolerance = self._presolved.objective, self._tolerances.feasibility_tol
+        objective = mapping.of_point(mapping.in_model(model, point, self._tolerances))
         if not -math.inf < objective < to_beat or violations(model, point, tolerance):
             return None
         is_doubtful = self.is_far(x) and not meets_rows_exactly(model, point, tolerance)
         return None if is_doubtful else objective
-
-    def _objective(self, point: list[float]) -> float:
-        """As a minimisation. Where terms cancel, rounding must not pass for a gain."""
-        model = self._presolved.model
-        value, magnitude = model.objective.terms.value_and_magnitude(point)
-        sign, objective = -1.0 if model.maximizing else 1.0, self._presolved.objective
-        found = objective.of_point(sign * value)
-        spread = objective.of_point(sign * value + ROUNDING * magnitude) - found
-        if 0.1 * self._tolerances.gap_at(found) < spread and magnitude < math.inf:
-            try:
-                return objective.of_point(sign * float(model.objective.terms.exact_value(point)))
-            except (Undefined, OverflowError):  # only rounding kept the point off a pole
-                return math.nan
-        return found

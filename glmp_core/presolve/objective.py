@@ -8,8 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from glmp_core.arrays import EPSILON
+from glmp_core.modeling.feasibility import ROUNDING
 from glmp_core.modeling.model import Model
 from glmp_core.modeling.terms import Terms
+from glmp_core.modeling.terms.form import Undefined
+from glmp_core.modeling.terms.typed import typed_value
 from glmp_core.presolve.problem import Problem
 from glmp_core.tolerances import Tolerances
 
@@ -42,7 +45,22 @@ class Objective(ABC):
         """The problem's value for a point that the model values so."""
         return self.from_user(value)
 
-    def reported(self, value: float, model: Model, point: list[float]) -> float:
+    def in_model(self, model: Model, point: list[float], tolerances: Tolerances) -> float:
+        """The model's value at a point. Where terms cancel, rounding must not pass for a gain."""
+        terms, sign = model.objective.terms, -1.0 if model.maximizing else 1.0
+        value, magnitude = terms.value_and_magnitude(point)
+        found = self.of_point(sign * value)
+        spread = self.of_point(sign * value + ROUNDING * magnitude) - found
+        if 0.1 * tolerances.gap_at(found) < spread and magnitude < math.inf:
+            try:
+                return sign * float(typed_value(terms, point))
+            except (Undefined, OverflowError):  # only rounding kept the point off a pole
+                return math.nan
+        return sign * value
+
+    def reported(
+        self, value: float, model: Model, point: list[float], tolerances: Tolerances
+    ) -> float:
         """The model's value at a point that the problem values so."""
         return self.to_user(value)
 
@@ -101,8 +119,10 @@ class Logarithmic(Objective):
     def tolerances(self, stated: Tolerances) -> Tolerances:
         return _GapsInLogs(**vars(stated), objective=self)
 
-    def reported(self, value: float, model: Model, point: list[float]) -> float:
-        return model.objective.terms.value(point) * (-1.0 if model.maximizing else 1.0)
+    def reported(
+        self, value: float, model: Model, point: list[float], tolerances: Tolerances
+    ) -> float:
+        return self.in_model(model, point, tolerances)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +141,11 @@ class _GapsInLogs(Tolerances):
             absolute, relative = absolute * min(product, 1.0), min(relative, self.gap_rel * product)
         share = max(absolute, relative) / product
         return math.log1p(share) if sign < 0 else -math.log1p(-min(share, 0.5))
+
+
+def objective_at(model: Model, point: list[float], tolerances: Tolerances) -> float:
+    """The value that a solve would report for this point, in the model's own sense."""
+    return (-1.0 if model.maximizing else 1.0) * Scaled().in_model(model, point, tolerances)
 
 
 def unit_of(terms: Terms, lower: Sequence[float], upper: Sequence[float]) -> float:

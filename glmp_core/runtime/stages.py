@@ -50,7 +50,8 @@ class SettingUp(Stage):
     def best(self) -> float:
         objective, best = self.presolved.objective, self.pruner.best
         if best != self._reported[0] and (point := self.point) is not None:
-            self._reported = best, objective.reported(best, self.presolved.model, point)
+            model, tolerances = self.presolved.model, self.pruner.tolerances
+            self._reported = best, objective.reported(best, model, point, tolerances)
         return self._reported[1]
 
     @property

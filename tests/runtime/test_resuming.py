@@ -162,3 +162,11 @@ def test_a_save_that_fails_is_reported_and_does_not_end_the_solve(tmp_path, monk
     )
     assert_optimal(result, optimum(mixed))
     assert "the checkpoint is out of date" in result.message
+
+
+def test_rounding_in_the_value_of_a_saved_point_is_no_gain(tmp_path):
+    model = Model()
+    n, y = model.add_variable(3, 5, integer=True), model.add_variable(1, 2, integer=True)
+    model.minimize(1e11 * (0.7 * n - 2.1) * y)  # below zero in doubles at n = 3
+    runs = [solve(model, checkpoint=tmp_path / "saved", node_limit=50) for _ in range(2)]
+    assert [run.objective for run in runs] == [0, 0]

@@ -1,11 +1,13 @@
 """Models as people bring them: loose bounds, big-M rows, wide scales and degenerate parts."""
 
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from glmp_core import Model, solve
+from planted.typed import WAYS, Column, Typed
 from small_models import (
     BINARY,
     FREE,
@@ -84,6 +86,24 @@ def test_cancellation_far_along_a_flat_valley_is_not_taken_for_a_better_value(fa
     model, x, y = model_with(x=(-far, far), y=(-far, far))
     model.minimize(x * x - 2 * x * y + y * y + x - y)
     assert_sound(model, solve(model, node_limit=50), -0.25)
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(
+    ("first", "objective", "optimum"),
+    [
+        (Column("a", 0, 1, True), "(100000000 * (-0.1 * a - 1.9 * b + 3.9)) * (1000 * b)", 0),
+        (Column("a", 3, 5, True), "(100000000 * (1.1 * a - 3.3)) * (1000 * (b + 1))", 0),
+        (Column("a", 3, 5, True), "100000000000 * (1000.1 * a - 1000 * a - 0.3) * b + b", 1),
+        (Column("a", Fraction("0.1"), 1), "1000000000000 * (a - 0.1) * (b + 1)", 0),
+        (Column("a", 3, 5, True), "(1.1 * a - 3.29999999999) * (b + 1) * (a + b)", 8e-11),
+    ],
+)
+def test_an_objective_whose_terms_cancel_is_reported_as_typed(way, first, objective, optimum):
+    typed = Typed([first, Column("b", 1, 2, True)], [], objective, False, None)
+    result = solve(WAYS[way](typed), node_limit=200)
+    assert result.bound <= optimum
+    assert result.objective == pytest.approx(optimum, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("big", [1e6, 1e9, 1e12])

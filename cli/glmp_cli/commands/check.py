@@ -33,14 +33,16 @@ def check(
     from glmp_cli.points import read_point
     from glmp_cli.reading import read_model
     from glmp_core.modeling.feasibility import violations
+    from glmp_core.presolve.objective import objective_at
     from glmp_core.runtime.options import Options
 
-    tolerance = Options.resolve(feasibility_tol=feasibility_tol).feasibility_tol
+    tolerances = Options.resolve(feasibility_tol=feasibility_tol).tolerances
+    tolerance = tolerances.feasibility_tol
     model = read_model(model_file)
     values = read_point(model, solution)
     point = [values.get(name, 0.0) for name in model.names]
     missing = [name for name in model.names if name not in values]
-    objective, found = model.objective.terms.value(point), violations(model, point, tolerance)
+    objective, found = objective_at(model, point, tolerances), violations(model, point, tolerance)
     if as_json:
         listed = [{"kind": v.kind, "name": v.name, "amount": _finite(v.amount)} for v in found]
         out.json(

@@ -32,15 +32,17 @@ def flat_value(
     quadratic: Mapping[tuple[int, int], float],
     point: Sequence[float],
     read: Reading,
+    read_point: Reading,
 ) -> Fraction:
     """Terms are added as integers by their denominators, of which a long row has few."""
     top, bottom = read(constant)
     sums = {bottom: top}
+    values = {i: read_point(point[i]) for i in set(linear).union(*quadratic)}
     for i, coefficient in linear.items():
-        (top, bottom), (a, b) = read(coefficient), as_stored(point[i])
+        (top, bottom), (a, b) = read(coefficient), values[i]
         sums[bottom * b] = sums.get(bottom * b, 0) + top * a
     for (i, j), coefficient in quadratic.items():
-        (top, bottom), (a, b), (c, d) = read(coefficient), as_stored(point[i]), as_stored(point[j])
+        (top, bottom), (a, b), (c, d) = read(coefficient), values[i], values[j]
         sums[bottom * b * d] = sums.get(bottom * b * d, 0) + top * a * c
     common = math.lcm(*sums)
     return Fraction(sum(top * (common // bottom) for bottom, top in sums.items()), common)

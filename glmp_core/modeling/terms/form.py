@@ -157,7 +157,11 @@ class Terms:
         return self.exact_values(point)[id(self)]
 
     def exact_values(
-        self, point: Sequence[float], read: Reading = as_stored, leeway: float = math.inf
+        self,
+        point: Sequence[float],
+        read: Reading = as_stored,
+        leeway: float = math.inf,
+        read_point: Reading = as_stored,
     ) -> dict[int, Fraction]:
         """The exact value of these terms and of each inner one, by id.
 
@@ -165,7 +169,8 @@ class Terms:
         """
         known: dict[int, Fraction] = {}
         for terms in self.walk():
-            total = flat_value(terms.constant, terms.linear, terms.quadratic, point, read)
+            flat = terms.constant, terms.linear, terms.quadratic
+            total = flat_value(*flat, point, read, read_point)
             for coefficient, left, right in terms.products:
                 total += Fraction(*read(coefficient)) * known[id(left)] * known[id(right)]
             for call in terms.calls:

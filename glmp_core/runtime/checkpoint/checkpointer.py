@@ -10,6 +10,7 @@ from glmp_core.errors import FileError
 from glmp_core.modeling.feasibility import violations
 from glmp_core.modeling.model import Model
 from glmp_core.modeling.printing import counted
+from glmp_core.presolve.objective import Scaled
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Relaxation
@@ -47,8 +48,9 @@ class Checkpointer(Saving):
             write_snapshot(path, self._saved)
         self.bound = self._saved.bound
         if (point := self._saved.point) is not None and not violations(model, point, tolerance):
-            sign = -1.0 if model.maximizing else 1.0
-            self.held_point, self.held_objective = point, sign * model.objective.terms.value(point)
+            value = Scaled().in_model(model, point, tolerances)
+            if not math.isnan(value):
+                self.held_point, self.held_objective = point, value
         self._resumption = self._failure = ""
         self._opened_at = time.perf_counter()
         self._due_at = self._opened_at + SHORTEST_WAIT
