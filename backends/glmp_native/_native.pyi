@@ -1,6 +1,6 @@
 """The compiled module. A misshapen array raises ValueError, and nothing is kept by reference."""
 
-from typing import Any
+from typing import Any, Literal
 
 from glmp_core.arrays import Floats
 from glmp_core.lp import LinearProgram, SparseMatrix
@@ -13,8 +13,8 @@ from glmp_native.nodes import PlainNode
 def instruction_sets() -> list[str]:
     """Those of "avx512", "avx2" and "portable" that this processor runs, the widest first."""
 
-def suits_sparse(matrix: SparseMatrix, /) -> bool:
-    """Whether the sparse simplex is likely to beat the dense one and GLOP."""
+def method_for(matrix: SparseMatrix, /) -> Literal["dense", "lazy", "sparse", ""]:
+    """The simplex that suits the matrix; empty if GLOP is likely to beat them all."""
 
 class Simplex:
     def __init__(self, lp: LinearProgram, instructions: str, /) -> None:
@@ -27,6 +27,9 @@ class Simplex:
         self, start: object, cutoff: float, seconds: float
     ) -> tuple[str, Floats, Floats, bytes, int]:
         """The status, the point or primal ray, the duals or dual ray, the basis and the pivots."""
+
+class LazySimplex(Simplex):
+    """With row generation, for many short rows. It fails where too many of them are needed."""
 
 class SparseSimplex(Simplex):
     """For large sparse LPs. It fails where an LP is unbounded, or its factors fill in."""
@@ -76,9 +79,6 @@ class Loop:
     def replace(self, successors: list[PlainNode], /) -> None: ...
     def narrow_root(self, box: Box, /) -> None:
         """Give up all outside a box that holds every point below the cutoff."""
-
-    def set_relaxation(self, relaxation: Envelopes, /) -> None:
-        """Take a new layout of the LP, for the same directions."""
 
     def linear_program(
         self, node: PlainNode, /

@@ -15,7 +15,7 @@ from glmp_native.backend import LoadedNative, NativeBackend
 from glmp_native.extension import why_missing
 from glmp_native.fallback import WithFallback
 
-LARGEST_DENSE = 1500  # as in src/sparse/simplex.hpp
+LARGEST_BASIS = 1500  # as in src/lp/simplex.hpp
 
 
 class AutoBackend:
@@ -29,35 +29,39 @@ class AutoBackend:
         """The search asks for this when a loaded LP has failed, so GLOP's opinion comes first."""
         start = time.perf_counter()
         found = self._glop.solve(lp, time_limit=time_limit)
-        if found.status is LPStatus.FAILED and method_for(lp.matrix) == "dense":
+        if found.status is LPStatus.FAILED and not why_missing() and _fits_dense(lp.matrix):
             return NativeBackend().solve(lp, time_limit=time_limit - (time.perf_counter() - start))
         return found
 
     def load(self, lp: LinearProgram) -> LoadedLP:
         method = method_for(lp.matrix)
-        if method == "sparse":
-            return WithFallback(lp, LoadedNative(lp, "", is_sparse=True), lambda: self._glop)
-        return (NativeBackend() if method == "dense" else self._glop).load(lp)
+        if method == "glop":
+            return self._glop.load(lp)
+        loaded = LoadedNative(lp, "", method)
+        can_fail = method == "sparse" or not _fits_dense(lp.matrix)
+        return WithFallback(lp, loaded, lambda: self._glop) if can_fail else loaded
 
     def node_loop(self, tree: Tree) -> Frontier | None:
         relaxation = tree.relaxation
-        if (
-            isinstance(relaxation, Envelopes)
-            and method_for(relaxation.lp.template.matrix) != "glop"
-        ):
-            return NativeBackend().node_loop(tree)
-        return None
+        if why_missing() or not isinstance(relaxation, Envelopes):
+            return None
+        if relaxation.problem.row_count <= LARGEST_BASIS / 2:
+            relaxation.wake_all()  # as the loop would, which spares the layout without planes
+        is_suited = method_for(relaxation.lp.template.matrix) != "glop"
+        return NativeBackend().node_loop(tree) if is_suited else None
 
     @cached_property
     def _glop(self) -> WarmBackend:
         return cast(WarmBackend, load_plugin("backend", "glop"))
 
 
-def method_for(matrix: SparseMatrix) -> Literal["dense", "sparse", "glop"]:
+def method_for(matrix: SparseMatrix) -> Literal["dense", "lazy", "sparse", "glop"]:
     if why_missing():
         return "glop"
-    from glmp_native._native import suits_sparse
+    from glmp_native import _native
 
-    if suits_sparse(matrix):
-        return "sparse"
-    return "dense" if min(matrix.shape) <= LARGEST_DENSE else "glop"
+    return _native.method_for(matrix) or "glop"
+
+
+def _fits_dense(matrix: SparseMatrix) -> bool:
+    return min(matrix.shape) <= LARGEST_BASIS

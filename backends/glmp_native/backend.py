@@ -55,11 +55,15 @@ class NativeBackend:
 
 
 class LoadedNative:
-    def __init__(self, lp: LinearProgram, instructions: str, is_sparse: bool = False) -> None:
+    def __init__(self, lp: LinearProgram, instructions: str, method: str = "dense") -> None:
         from glmp_native import _native
 
-        method = _native.SparseSimplex if is_sparse else _native.Simplex
-        self._simplex, self._offset = method(lp, instructions), lp.offset
+        kinds = {
+            "dense": _native.Simplex,
+            "lazy": _native.LazySimplex,
+            "sparse": _native.SparseSimplex,
+        }
+        self._simplex, self._offset = kinds[method](lp, instructions), lp.offset
 
     def edit(self, edit: Edit) -> None:
         self._simplex.set_numbers(edit.lp, len(edit.entries) > 0)

@@ -34,8 +34,6 @@ SHORTEST_TURN, LONGEST_TURN = 0.001, 0.02
 NODES_WHILE_STUCK = 50
 # What one of its LPs costs, as a share of one that Python sets up.
 LP_PRICE = 0.05
-# A new layout spoils every basis, and a slack row costs little. So after this many, all rows come.
-MOST_LAYOUTS = 3
 
 
 def compiled_frontier(tree: Tree, instructions: str) -> Frontier | None:
@@ -44,7 +42,7 @@ def compiled_frontier(tree: Tree, instructions: str) -> Frontier | None:
     is_known = type(rule) in RULES and type(selection) in SELECTIONS
     if is_plain or not is_known or type(tree.relaxation) is not Envelopes:
         return None
-    if tree.relaxation.lp.cones:
+    if tree.relaxation.cones:
         return None
     if any(type(curve) not in CURVES for curve in tree.relaxation.problem.curves.curves.kinds):
         return None
@@ -64,9 +62,9 @@ class CompiledFrontier(Frontier):
         self._tree: Tree = weakref.proxy(tree)  # a cycle would keep all open nodes past the solve
         self._relaxation, self.pruner = relaxation, tree.pruner
         names = RULES[type(rule)], SELECTIONS[type(selection)], instructions
+        relaxation.wake_all()  # the compiled simplex leaves out what it does not need
         self._loop = Loop(tree.incumbents.problem, relaxation, *names)
-        self._layout, self._root = relaxation.lp, relaxation.directions.root
-        self._counts, self._layouts = self._loop.counts, 1
+        self._root, self._counts = relaxation.directions.root, self._loop.counts
         self._is_next_hard = False
         tree.incumbents.lp_price = LP_PRICE
 
@@ -149,13 +147,7 @@ class CompiledFrontier(Frontier):
         return PlainNode(*fields).to_node(self._relaxation)
 
     def _follow_python(self) -> None:
-        """A hard node may have led to a new layout of the LP, or to a smaller root."""
-        if self._relaxation.lp is not self._layout:
-            self._layouts += 1
-            if self._layouts > MOST_LAYOUTS:
-                self._relaxation.wake_all()
-            self._loop.set_relaxation(self._relaxation)
-            self._layout = self._relaxation.lp
+        """A hard node may have led to a smaller root."""
         if (root := self._tree.root.box) is not None and root is not self._root:
             self._loop.narrow_root(root)
             self._root = root

@@ -5,11 +5,11 @@ These differ only in how they rewrite the problem first.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
-from glmp_core.arrays import Floats, SparseMatrix, marked, sum_by
+from glmp_core.arrays import Bools, Floats, SparseMatrix, marked, sum_by
 from glmp_core.lp.program import LinearProgram
 from glmp_core.presolve.fbbt import FBBT
 from glmp_core.presolve.problem import Problem
@@ -50,7 +50,7 @@ class Envelopes(Relaxation):
             type(self), description=description, remainders=remainders, stated=stated, lazy=lazy
         )
         self._with_forms = problem
-        self._cones = cones = Cones.of(problem.lifted)
+        self.cones = cones = Cones.of(problem.lifted)
         self.problem = lifted = cones.rest if cones else problem.lifted
         if cones:
             is_alone = len(lifted.products.row) == 0 and not problem.curves
@@ -61,13 +61,12 @@ class Envelopes(Relaxation):
         below = monomials.needs_below & ~monomials.is_square
         self._planes = Planes.of(left, right, below, monomials.needs_above, lifted.size)
         self._is_awake = np.full(lifted.size, not lazy)
-        self._lay_out()
 
         stated = problem.size if stated is None else stated
         nonconvex = marked(np.concatenate([self._planes.left, self._planes.right]), lifted.size)
         for remainder in remainders:
             nonconvex[remainder.variables] = False
-        if curves := self.lp.curves:
+        if curves := (self.lp.curves if problem.curves else None):
             nonconvex[curves.argument[~curves.is_convex]] = True
         is_users = ~problem.definitions.is_defined(problem.size)[:stated]
         # Propagation through dense forms costs as much as an LP and finds next to nothing.
@@ -100,16 +99,24 @@ class Envelopes(Relaxation):
         problem = self._with_forms
         return self._again(replace(problem, forms=SparseMatrix.stacked(problem.forms, forms)))
 
-    def _lay_out(self) -> None:
-        monomials, is_awake = self.monomials, self._is_awake
-        is_kept = (is_awake[monomials.left] & is_awake[monomials.right]) | monomials.is_inline
+    @cached_property
+    def lp(self) -> EnvelopeLP:
+        is_kept = self._is_kept()
         planes = self._planes.only(is_kept[self._planes.product])
-        self.sleeping = self._planes.only(~is_kept[self._planes.product])
-        squares = np.flatnonzero(monomials.is_convex & is_kept)
-        self.sleeping_squares = np.flatnonzero(monomials.is_convex & ~is_kept)
-        self.lp = EnvelopeLP(
-            self.problem, monomials, planes, squares, self._remainders, self._cones
+        squares = np.flatnonzero(self.monomials.is_convex & is_kept)
+        return EnvelopeLP(
+            self.problem, self.monomials, planes, squares, self._remainders, self.cones
         )
+
+    def _is_kept(self) -> Bools:
+        """The products that have their estimators."""
+        monomials, is_awake = self.monomials, self._is_awake
+        is_kept: Bools = is_awake[monomials.left] & is_awake[monomials.right] | monomials.is_inline
+        return is_kept
+
+    def _wake_up(self, variables: Bools) -> None:
+        self._is_awake |= variables
+        vars(self).pop("lp", None)
 
     def _bounds(self, box: Box) -> Box:
         """The box over all variables."""
@@ -125,7 +132,7 @@ class Envelopes(Relaxation):
         middle = (bounds.lower + bounds.upper) / 2
         middle = np.where(np.isfinite(middle), middle, np.clip(0.0, *bounds))
         curves = self.lp.curves and self.lp.curves.first_focus(*bounds, None)
-        cones = self._cones and self._cones.first_focus(None)
+        cones = self.cones and self.cones.first_focus(None)
         return self._focus_on(bounds, middle)._replace(curves=curves, cones=cones)
 
     def _focus_on(self, bounds: Box, point: Floats) -> TangentPoints:
@@ -133,7 +140,7 @@ class Envelopes(Relaxation):
         anchors = tuple(point[remainder.variables] for remainder in self._remainders)
         reaches = self.lp.tangents.first_reaches(*bounds, centres)
         curves = self.lp.curves and self.lp.curves.first_focus(*bounds, point)
-        cones = self._cones and self._cones.first_focus(point)
+        cones = self.cones and self.cones.first_focus(point)
         return TangentPoints(centres, reaches, anchors, curves, cones)
 
     def focus_on(self, box: Box, x: Floats) -> TangentPoints:
@@ -144,8 +151,7 @@ class Envelopes(Relaxation):
         """Give every product its estimators. False if all had them."""
         if self._is_awake.all():
             return False
-        self._is_awake[:] = True
-        self._lay_out()
+        self._wake_up(~self._is_awake)
         return True
 
     def widened(self, box: Box, focus: object) -> TangentPoints | None:
@@ -155,7 +161,7 @@ class Envelopes(Relaxation):
         focus = self._focus(bounds, focus)
         reaches = self.lp.tangents.wider_reaches(*bounds, focus.reaches)
         curves = self.lp.curves and self.lp.curves.wider_focus(*bounds, focus.curves)
-        cones = self._cones and self._cones.wider_focus(focus.cones)
+        cones = self.cones and self.cones.wider_focus(focus.cones)
         if reaches is None and curves is None and cones is None:
             return None
         reaches = focus.reaches if reaches is None else reaches
@@ -197,9 +203,9 @@ class Envelopes(Relaxation):
         is_violated = convex_scores * count > accuracy
         of_curves = is_violated[self.monomials.count :]
         of_cones, cones = np.zeros(self.problem.size), None
-        if self._cones:
+        if self.cones:
             size = float(self.problem.magnitudes(point[: self.problem.size])[0])
-            of_cones, cones = self._cones.assess(point, weights, focus.cones, accuracy, size)
+            of_cones, cones = self.cones.assess(point, weights, focus.cones, accuracy, size)
             refinable += float(of_cones.sum())
         focus = TangentPoints(
             lp.tangents.centres_at(point),
@@ -218,9 +224,11 @@ class Envelopes(Relaxation):
 
     def _wake(self, bounds: Box, point: Floats, misses: Floats, scores: Floats) -> bool:
         """Add the estimators that would have cut off a real share of the point's error."""
-        planes, squares = self.sleeping, self.sleeping_squares
-        if len(planes.product) + len(squares) == 0:
+        if self._is_awake.all():
             return False
+        is_asleep = ~self._is_kept()
+        planes = self._planes.only(is_asleep[self._planes.product])
+        squares = np.flatnonzero(self.monomials.is_convex & is_asleep)
         missed = misses[planes.product]
         is_cut = planes.sign * (missed - planes.gaps(*bounds, point)) > 0.1 * np.abs(missed)
         cut = np.concatenate([planes.product[is_cut], squares[misses[squares] > 0]])
@@ -229,6 +237,5 @@ class Envelopes(Relaxation):
             return False
         factors = np.concatenate([self.monomials.left[cut], self.monomials.right[cut]])
         blame = sum_by(factors, np.tile(scores[cut], 2), len(self._is_awake))
-        self._is_awake |= blame > 0
-        self._lay_out()
+        self._wake_up(blame > 0)
         return True

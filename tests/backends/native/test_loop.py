@@ -211,14 +211,14 @@ def test_a_node_keeps_its_basis_on_its_way_to_another_loop():
 
 @pytest.mark.parametrize("size", [30, 800], ids=["dense", "sparse"])
 def test_a_basis_of_any_length_is_only_a_hint(size):
-    from glmp_native._native import suits_sparse
+    from glmp_native._native import method_for
 
     model, rng = Model(), np.random.default_rng(0)
     x = model.add_variables(size, 0, 1)
     model.add_constraint(x[0:-2:3] + 2 * x[1:-1:3] + 3 * x[2::3] <= 2.5)
     model.minimize((rng.normal(size=size) @ x) * (rng.normal(size=size) @ x) - x.sum())
     tree, bounds = first_tree(model), []
-    assert suits_sparse(tree.relaxation.lp.template.matrix) == (size > 30)
+    assert (method_for(tree.relaxation.lp.template.matrix) == "sparse") == (size > 30)
     host = loop.compiled_frontier(tree, "")
     host.judge = lambda x, offer: None
     for length in (0, 1, 9, size, 5 * size):

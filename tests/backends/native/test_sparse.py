@@ -22,7 +22,7 @@ FEATURES = auto.AutoBackend().features
 
 
 def loaded_sparse(lp, instructions=""):
-    return LoadedNative(lp, instructions, is_sparse=True)
+    return LoadedNative(lp, instructions, "sparse")
 
 
 def solved_in_turn(load, series):
@@ -140,10 +140,12 @@ def test_the_loop_leaves_a_large_unbounded_model_to_python():
         ((100, 5000), 1, "dense"),
         ((300, 3000), 2, "sparse"),
         ((300, 3000), 6, "dense"),
-        ((1000, 1000), 2, "dense"),
+        ((1000, 1000), 2, "lazy"),
+        ((1000, 1000), 6, "dense"),
+        ((9000, 2000), 4, "lazy"),
         ((2000, 2000), 2, "sparse"),
         ((2000, 5000), 6, "glop"),
-        ((300, 0), 0, "dense"),
+        ((300, 0), 0, "lazy"),
     ],
 )
 def test_the_method_follows_the_size_and_the_sparsity(shape, entries_per_column, method):

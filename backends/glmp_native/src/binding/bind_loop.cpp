@@ -77,11 +77,6 @@ class Loop {
     tree_.root().narrow_to(Fields(box.ptr()).box(tree_.direction_count()));
   }
 
-  void set_relaxation(nb::handle relaxation) {
-    const Exclusive use(is_busy_);
-    tree_.set_relaxation(Fields(relaxation.ptr()));
-  }
-
   nb::tuple linear_program(nb::handle given) {
     const Exclusive use(is_busy_);
     const auto node = read_node(given, tree_.direction_count());
@@ -157,7 +152,6 @@ void bind_loop(nb::module_& module) {
       .def("next", &Loop::next)
       .def("replace", &Loop::replace)
       .def("narrow_root", &Loop::narrow_root)
-      .def("set_relaxation", &Loop::set_relaxation)
       .def("linear_program", &Loop::linear_program);
 }
 

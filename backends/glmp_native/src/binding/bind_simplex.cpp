@@ -4,7 +4,7 @@
 #include <array>
 
 #include "binding/conversion.hpp"
-#include "sparse/simplex.hpp"
+#include "lp/fitted.hpp"
 #include "vectors/choice.hpp"
 
 namespace glmp {
@@ -12,6 +12,7 @@ namespace {
 
 constexpr std::array STATUS_NAMES = {"optimal", "infeasible", "unbounded",
                                      "cutoff",  "limit",      "failed"};
+constexpr std::array METHOD_NAMES = {"dense", "lazy", "sparse", ""};
 
 void require_finite(const Floats& numbers, const char* otherwise) {
   for (const double number : numbers) require(std::isfinite(number), otherwise);
@@ -23,7 +24,7 @@ void require_ranges(const Floats& lower, const Floats& upper) {
   }
 }
 
-template <class Method>
+template <class Kind>
 class LoadedSimplex {
  public:
   LoadedSimplex(nb::handle lp, const std::string& instructions)
@@ -75,7 +76,7 @@ class LoadedSimplex {
   }
 
  private:
-  Method simplex_;
+  Kind simplex_;
   bool is_busy_ = false;
 };
 
@@ -91,9 +92,11 @@ void bind(nb::module_& module, const char* name) {
 
 void bind_simplex(nb::module_& module) {
   bind<LoadedSimplex<Simplex>>(module, "Simplex");
+  bind<LoadedSimplex<LazySimplex>>(module, "LazySimplex");
   bind<LoadedSimplex<SparseSimplex>>(module, "SparseSimplex");
-  module.def("suits_sparse",
-             [](nb::handle matrix) { return suits_sparse(Fields(matrix.ptr()).pattern()); });
+  module.def("method_for", [](nb::handle matrix) {
+    return METHOD_NAMES.at(static_cast<int>(method_for(Fields(matrix.ptr()).pattern())));
+  });
 }
 
 }  // namespace glmp

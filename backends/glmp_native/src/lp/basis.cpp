@@ -24,16 +24,25 @@ std::uint64_t hash_of(int entry, double value) {
 }  // namespace
 
 Basis::Basis(const Pattern& pattern, const Kernels& kernels)
-    : kernels_(kernels),
-      matrix_(pattern),
-      first_row_(padded(pattern.width)),
-      place_(first_row_ + padded(pattern.height), NONE),
-      is_stale_(pattern.height),
-      row_hashes_(pattern.height),
-      multipliers_(padded(std::min(pattern.height, pattern.width) + 1)),
-      by_row_(multipliers_),
-      by_column_(multipliers_),
-      step_(place_.size()) {}
+    : kernels_(kernels), matrix_(pattern), first_row_(padded(pattern.width)) {
+  size_arrays();
+}
+
+void Basis::add_rows(const Pattern& larger) {
+  const Matrix old = std::exchange(matrix_, Matrix(larger));
+  for (int e = 0; e < old.pattern.entries(); ++e) matrix_.set(e, old.rows.get(e));
+  size_arrays();
+}
+
+void Basis::size_arrays() {
+  const int height = matrix_.pattern.height, width = matrix_.pattern.width;
+  place_.resize(first_row_ + padded(height), NONE);
+  step_.resize(place_.size());
+  is_stale_.resize(height);
+  row_hashes_.resize(height);
+  for (Padded* array : {&multipliers_, &by_row_, &by_column_})
+    array->resize(padded(std::min(height, width) + 1));
+}
 
 void Basis::set_entry(int entry, double value) {
   const double old = matrix_.rows.get(entry);

@@ -30,6 +30,7 @@ class Basis {
   };
 
   Basis(const Pattern& pattern, const Kernels& kernels);
+  void add_rows(const Pattern& larger);
 
   [[nodiscard]] const Matrix& matrix() const { return matrix_; }
   [[nodiscard]] int first_row() const { return first_row_; }
@@ -79,6 +80,7 @@ class Basis {
     return block_[static_cast<std::size_t>(row) * stride_ + column];
   }
   Block block() { return {block_.data(), stride_, size(), padded(length(basic_columns_))}; }
+  void size_arrays();
   void shrink_to(const States& wanted);
   void grow_to(const States& wanted);
   void release(int row, int column);

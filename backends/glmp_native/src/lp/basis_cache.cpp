@@ -5,20 +5,30 @@
 namespace glmp {
 namespace {
 
-constexpr double MOST_BYTES = 8e6, MOST_SLOTS = 256;
+constexpr double MOST_NUMBERS = 8e6 / sizeof(double);
+constexpr std::size_t MOST_SLOTS = 256;
+
+// The length that further slack rows do not change.
+std::size_t telling_length(const States& states) {
+  std::size_t count = states.size();
+  while (count > 0 && states[count - 1] == State::BASIC) --count;
+  return padded(static_cast<int>(count));
+}
 
 }  // namespace
 
-BasisCache::BasisCache(const Pattern& pattern) {
+void BasisCache::fit(const Pattern& pattern) {
   const double side = std::min(pattern.height, pattern.width);
   const double numbers = side * side + 2.0 * (pattern.height + pattern.width + LANES);
-  capacity_ = static_cast<std::size_t>(std::min(MOST_BYTES / sizeof(double) / numbers, MOST_SLOTS));
+  // With a power of two, the slots that remain keep their bases.
+  for (capacity_ = MOST_SLOTS; static_cast<double>(capacity_) * numbers > MOST_NUMBERS;)
+    capacity_ /= 2;
 }
 
-BasisCache::Slot& BasisCache::slot_of(const States& states) {
+BasisCache::Slot& BasisCache::slot_of(const States& states, std::size_t count) {
   slots_.resize(capacity_);
   std::uint64_t hash = 0, word = 0;
-  for (std::size_t v = 0; v + sizeof word <= states.size(); v += sizeof word) {
+  for (std::size_t v = 0; v < count; v += sizeof word) {
     std::memcpy(&word, &states[v], sizeof word);
     hash = scrambled(hash + word);
   }
@@ -27,19 +37,21 @@ BasisCache::Slot& BasisCache::slot_of(const States& states) {
 
 void BasisCache::save(const States& states, const Basis& basis, const Padded& weights) {
   if (capacity_ == 0) return;
-  Slot& slot = slot_of(states);
+  const std::size_t count = telling_length(states);
+  Slot& slot = slot_of(states, count);
   basis.copy_to(slot.basis);
   slot.weights.assign(weights.begin(), weights.end());
-  slot.states = states;
+  slot.states.assign(states.data(), states.data() + count);
 }
 
 bool BasisCache::restore(const States& states, Basis& basis, Padded& weights) {
-  if (capacity_ == 0) return false;
-  const Slot& slot = slot_of(states);
-  if (slot.states.empty() || std::memcmp(slot.states.data(), states.data(), states.size()) != 0)
+  const std::size_t count = telling_length(states);
+  if (capacity_ == 0 || count == 0) return false;
+  const Slot& slot = slot_of(states, count);
+  if (slot.states.size() != count || std::memcmp(slot.states.data(), states.data(), count) != 0)
     return false;
   basis.copy_from(slot.basis);
-  std::copy(slot.weights.begin(), slot.weights.end(), weights.begin());
+  std::fill(std::copy(slot.weights.begin(), slot.weights.end(), weights.begin()), weights.end(), 1);
   return true;
 }
 

@@ -8,7 +8,8 @@ namespace glmp {
 
 class BasisCache {
  public:
-  explicit BasisCache(const Pattern& pattern);
+  // For an LP of this size. What was saved with fewer rows still serves.
+  void fit(const Pattern& pattern);
 
   // May push out any other basis.
   void save(const States& states, const Basis& basis, const Padded& weights);
@@ -17,14 +18,14 @@ class BasisCache {
 
  private:
   struct Slot {
-    States states;
+    States states;  // up to the last nonbasic one
     Basis::Copy basis;
     Floats weights;
   };
 
-  Slot& slot_of(const States& states);
+  Slot& slot_of(const States& states, std::size_t count);
 
-  std::size_t capacity_;
+  std::size_t capacity_ = 0;
   std::vector<Slot> slots_;
 };
 

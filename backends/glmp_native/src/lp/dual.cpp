@@ -35,7 +35,7 @@ bool Simplex::make_dual_feasible() {
 void Simplex::imply_sides(int variable) {
   if (std::isinf(lower_[variable]) == std::isinf(upper_[variable])) return;
   const double sign = upper_[variable] == INF ? 1 : -1;
-  const Lines rows = matrix().rows.view();
+  const Lines rows = this->rows();
   const Line line = rows.lines[variable - first_row_];
   double reach = 1;
   for (int e = line.start; e < line.start + line.count; ++e) {

@@ -53,7 +53,7 @@ double CheckedLP::dual_bound(const Program& lp, bool has_cost) {
     ++priced_rows;
   }
 
-  const Lines rows = simplex_.matrix().rows.view();
+  const Lines rows = simplex_.rows();
   set_to_zero(priced_);
   set_to_zero(summed_);
   context_.kernels.add_lines(priced_.data(), rows, all_rows_.data(), multipliers_.data(), height);

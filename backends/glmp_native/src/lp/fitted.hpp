@@ -1,32 +1,50 @@
-// The dense or the sparse simplex, whichever suits a matrix. The methods are those of both.
+// The simplex that suits a matrix: dense, dense with lazy rows, or sparse. They share all methods.
 #pragma once
 
 #include <variant>
 
 #include "backoff.hpp"
+#include "lp/lazy_rows.hpp"
 #include "sparse/simplex.hpp"
 
 namespace glmp {
 
+// NONE_SUITS: GLOP is likely to be faster.
+enum class Method : std::uint8_t { DENSE, LAZY, SPARSE, NONE_SUITS };
+
+inline Method method_for(const Pattern& pattern) {
+  if (suits_sparse(pattern)) return Method::SPARSE;
+  if (suits_lazy(pattern)) return Method::LAZY;
+  return fits_dense(pattern) ? Method::DENSE : Method::NONE_SUITS;
+}
+
 class FittedSimplex {
-  using Either = std::variant<Simplex, SparseSimplex>;
+  using Any = std::variant<Simplex, LazySimplex, SparseSimplex>;
 
   template <class Self, class Call>
   static decltype(auto) on(Self& self, Call call) {
-    auto* dense = std::get_if<Simplex>(&self.simplex_);
-    return dense != nullptr ? call(*dense) : call(std::get<SparseSimplex>(self.simplex_));
+    if (auto* dense = std::get_if<Simplex>(&self.simplex_)) return call(*dense);
+    if (auto* lazy = std::get_if<LazySimplex>(&self.simplex_)) return call(*lazy);
+    return call(std::get<SparseSimplex>(self.simplex_));
+  }
+
+  static Any chosen(const Pattern& pattern, const Kernels& kernels) {
+    const Method method = method_for(pattern);
+    if (method == Method::DENSE) return Any(std::in_place_type<Simplex>, pattern, kernels);
+    if (method == Method::LAZY) return Any(std::in_place_type<LazySimplex>, pattern, kernels);
+    return Any(std::in_place_type<SparseSimplex>, pattern, kernels);
   }
 
  public:
   FittedSimplex(const Pattern& pattern, const Kernels& kernels)
-      : simplex_(suits_sparse(pattern) || !fits_dense(pattern)
-                     ? Either(std::in_place_type<SparseSimplex>, pattern, kernels)
-                     : Either(std::in_place_type<Simplex>, pattern, kernels)) {}
+      : simplex_(chosen(pattern, kernels)) {}
 
-  [[nodiscard]] const Matrix& matrix() const {
-    return *on(*this, [](auto& simplex) { return &simplex.matrix(); });
+  [[nodiscard]] Lines rows() const {
+    return on(*this, [](auto& simplex) { return simplex.rows(); });
   }
-  [[nodiscard]] const Pattern& pattern() const { return matrix().pattern; }
+  [[nodiscard]] const Pattern& pattern() const {
+    return *on(*this, [](auto& simplex) { return &simplex.pattern(); });
+  }
   void set_entry(int entry, double value) {
     on(*this, [&](auto& simplex) { simplex.set_entry(entry, value); });
   }
@@ -49,9 +67,10 @@ class FittedSimplex {
 
   // After a failure the sparse simplex leaves the next LPs to Python, which has other solvers.
   Status solve(double cutoff, const ShouldStop& should_stop) {
-    if (auto* dense = std::get_if<Simplex>(&simplex_)) return dense->solve(cutoff, should_stop);
+    const auto solve = [&](auto& simplex) { return simplex.solve(cutoff, should_stop); };
+    if (!std::holds_alternative<SparseSimplex>(simplex_)) return on(*this, solve);
     if (!attempts_.is_due()) return Status::FAILED;
-    const Status status = std::get<SparseSimplex>(simplex_).solve(cutoff, should_stop);
+    const Status status = on(*this, solve);
     attempts_.report(status != Status::FAILED);
     return status;
   }
@@ -69,7 +88,7 @@ class FittedSimplex {
  private:
   static constexpr double LONGEST_WAIT = 200;
 
-  Either simplex_;
+  Any simplex_;
   Backoff attempts_{LONGEST_WAIT};
 };
 

@@ -4,7 +4,6 @@
 namespace glmp {
 namespace {
 
-constexpr double TOLERANCE = 1e-10;
 // The phases take turns. The last rounds are less and less strict.
 constexpr int STRICT_ROUNDS = 4, MOST_ROUNDS = 40;
 constexpr double LOOSEST_TOLERANCE = 1e-7;
@@ -15,19 +14,26 @@ constexpr int STEPS_PER_VARIABLE = 20, STEPS_BETWEEN_LOOKS = 32;
 }  // namespace
 
 Simplex::Simplex(const Pattern& pattern, const Kernels& kernels)
-    : kernels_(kernels),
-      basis_(pattern, kernels),
-      cache_(pattern),
-      first_row_(basis_.first_row()),
-      count_(basis_.variables()),
-      states_(count_),
-      ties_(count_ + 1) {
+    : kernels_(kernels), basis_(pattern, kernels), first_row_(basis_.first_row()) {
+  size_arrays();
+  start_afresh();
+}
+
+void Simplex::add_rows(const Pattern& larger) {
+  basis_.add_rows(larger);
+  size_arrays();
+}
+
+void Simplex::size_arrays() {
+  count_ = basis_.variables();
   for (Padded* array : {&cost_, &lower_, &upper_, &values_, &reduced_, &moves_, &row_, &column_,
                         &step_, &ratios_, &devex_}) {
     array->resize(count_);
   }
   weights_.resize(count_, 1.0);
-  start_afresh();
+  states_.resize(count_, State::BASIC);
+  ties_.resize(count_ + 1);
+  cache_.fit(pattern());
 }
 
 void Simplex::start_afresh() {

@@ -20,10 +20,14 @@ using ShouldStop = std::function<bool()>;
 
 class Simplex {
  public:
+  static constexpr double TOLERANCE = 1e-10;
+
   Simplex(const Pattern& pattern, const Kernels& kernels);
+  // The pattern must begin with the old one. The new rows start slack, with all numbers zero.
+  void add_rows(const Pattern& larger);
 
   [[nodiscard]] const Pattern& pattern() const { return basis_.matrix().pattern; }
-  [[nodiscard]] const Matrix& matrix() const { return basis_.matrix(); }
+  [[nodiscard]] Lines rows() const { return basis_.matrix().rows.view(); }
   void set_entry(int entry, double value) { basis_.set_entry(entry, value); }
   void set_column(int j, double cost, double lower, double upper) {
     cost_[j] = cost, lower_[j] = lower, upper_[j] = upper;
@@ -55,6 +59,7 @@ class Simplex {
   using Verdict = std::optional<Status>;
 
   // simplex.cpp
+  void size_arrays();
   Status iterate(double cutoff, const ShouldStop& should_stop);
   void take_basis();
   void refactor();
@@ -104,7 +109,7 @@ class Simplex {
   Basis basis_;
   BasisCache cache_;
   bool has_new_start_ = false, is_in_tree_ = false;  // whether a start is due, and ever was
-  int first_row_, count_;
+  int first_row_, count_ = 0;
   // Each array has an entry for every variable of the basis. Padding is fixed at zero.
   Padded cost_, lower_, upper_;
   Padded values_, reduced_;
@@ -120,5 +125,11 @@ class Simplex {
   std::int64_t pivots_ = 0, steps_left_ = 0;
   std::uint32_t random_ = 1;
 };
+
+constexpr int LARGEST_BASIS = 1500;  // rows of a basis, which then takes 18 MB
+
+inline bool fits_dense(const Pattern& pattern) {
+  return std::min(pattern.height, pattern.width) <= LARGEST_BASIS;
+}
 
 }  // namespace glmp

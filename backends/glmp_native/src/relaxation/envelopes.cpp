@@ -32,8 +32,6 @@ Envelopes::Envelopes(const Fields& given, const Kernels& kernels)
       squares_(given["lp"].indices("squares", monomials_.count(), tangents_.count())),
       planes_(given["lp"]["planes"], monomials_, size(), template_.pattern.height + 1),
       curves_(given["lp"]["curves"], problem_, template_.pattern, tangents_.count()),
-      sleeping_(read_planes(given["sleeping"], monomials_, size())),
-      sleeping_squares_(given.indices("sleeping_squares", monomials_.count())),
       bounds_(problem_.bounds),
       weights_(template_.pattern.height + 1, 1.0),
       by_variable_(size()),
@@ -117,7 +115,7 @@ double Envelopes::assess(const Outcome& outcome, double accuracy, Focus& focus, 
   const double refinable = refocus(point, accuracy, focus);
   violations_.share_out(scores_, bounds_, by_variable_);
   take_directions(errors);
-  return wakes(point) ? INF : refinable;
+  return refinable;
 }
 
 // Moves the tangents to the point, and returns the share of the scores that they can mend.
@@ -140,18 +138,6 @@ double Envelopes::refocus(const Floats& point, double accuracy, Focus& focus) {
   }
   anchor_at(point, focus);
   return refinable;
-}
-
-// Whether the estimators that are left out would have cut off a real share of the point's error.
-bool Envelopes::wakes(const Floats& point) const {
-  double cut = 0;
-  for (const Plane& plane : sleeping_) {
-    const double miss = misses_[plane.product];
-    const bool cuts = plane.sign * (miss - plane.gap(bounds_, point)) > 0.1 * std::abs(miss);
-    cut += cuts ? scores_[plane.product] : 0;
-  }
-  for (const int k : sleeping_squares_) cut += misses_[k] > 0 ? scores_[k] : 0;
-  return cut > 0 && cut > 0.1 * std::accumulate(scores_.begin(), scores_.end(), 0.0);
 }
 
 void Envelopes::find_curvature(const Floats& duals, Floats& curvature) {

@@ -35,7 +35,7 @@ class Envelopes {
   // A focus that does not fit is replaced by one on the box's middle.
   const Program& linear_program(const Box& box, Focus& focus);
   // Judges the last LP's solution, and moves the focus there. Returns what another LP of this box
-  // could gain, which is infinite if it needs estimators that Python has yet to lay out.
+  // could gain.
   double assess(const Outcome& outcome, double accuracy, Focus& focus, Floats& errors);
   void find_curvature(const Floats& duals, Floats& curvature);
   // Narrows the box to its points with objective <= cutoff. False if there are none.
@@ -47,7 +47,6 @@ class Envelopes {
   void anchor_at(const Floats& point, Focus& focus) const;
   void find_misses(const Floats& point);
   double refocus(const Floats& point, double accuracy, Focus& focus);
-  [[nodiscard]] bool wakes(const Floats& point) const;
   void take_directions(Floats& by_direction);
 
   Problem problem_;
@@ -66,8 +65,6 @@ class Envelopes {
   PlacedPlanes planes_;
   int anchor_count_ = 0;
   CurveEstimators curves_;
-  std::vector<Plane> sleeping_;
-  Ints sleeping_squares_;
 
   Box bounds_;  // of all variables, in the last LP
   Floats weights_, by_variable_;

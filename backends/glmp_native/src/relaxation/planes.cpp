@@ -8,8 +8,6 @@ constexpr double LARGEST_END = 1e15;
 
 bool is_huge(double end) { return std::abs(end) > LARGEST_END; }
 
-}  // namespace
-
 std::vector<Plane> read_planes(const Fields& given, const Monomials& monomials, int size) {
   const Ints products = given.indices("product", monomials.count());
   const int count = length(products);
@@ -22,6 +20,8 @@ std::vector<Plane> read_planes(const Fields& given, const Monomials& monomials, 
   }
   return planes;
 }
+
+}  // namespace
 
 PlacedPlanes::PlacedPlanes(const Fields& given, const Monomials& monomials, int size, int row_count)
     : planes_(read_planes(given["planes"], monomials, size)),

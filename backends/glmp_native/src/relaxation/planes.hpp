@@ -24,8 +24,6 @@ struct Plane {
   }
 };
 
-std::vector<Plane> read_planes(const Fields& given, const Monomials& monomials, int size);
-
 // Planes as terms of an LP: each is added to its row with its multiplier.
 class PlacedPlanes {
  public:

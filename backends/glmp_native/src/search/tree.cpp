@@ -7,15 +7,9 @@ Tree::Tree(const Fields& problem, const Fields& relaxation, Rule rule, Selection
     : lps{kernels, std::move(look_up)},
       frontier(selection),
       incumbents_(problem, pruner, lps, std::move(judge)),
-      bounder_(std::make_unique<Bounder>(relaxation, pruner, incumbents_, lps)),
-      root_(bounder_->directions(), incumbents_, pruner, lps),
-      splitter_(rule, bounder_->directions(), pruner) {}
-
-void Tree::set_relaxation(const Fields& relaxation) {
-  auto bounder = std::make_unique<Bounder>(relaxation, pruner, incumbents_, lps);
-  require(bounder->directions().columns == bounder_->directions().columns, "the directions differ");
-  bounder_ = std::move(bounder);
-}
+      bounder_(relaxation, pruner, incumbents_, lps),
+      root_(bounder_.directions(), incumbents_, pruner, lps),
+      splitter_(rule, bounder_.directions(), pruner) {}
 
 bool Tree::run(const std::function<bool()>& wants_pause) {
   while (Node* node = frontier.next(pruner.cutoff)) {
@@ -35,10 +29,10 @@ bool Tree::run(const std::function<bool()>& wants_pause) {
 }
 
 bool Tree::bound(Node& node) {
-  if (node.is_retried || !root_.narrow_if_due(*bounder_)) return false;
+  if (node.is_retried || !root_.narrow_if_due(bounder_)) return false;
   const bool is_left = root_.clip(node);
   const double before = node.bound;
-  const Fate fate = is_left ? bounder_->bound(node) : Fate::PRUNED;
+  const Fate fate = is_left ? bounder_.bound(node) : Fate::PRUNED;
   if (fate == Fate::HARD) return false;
   ++nodes;
   const double reached = fate == Fate::SOLVED ? node.bound : pruner.cutoff;

@@ -14,11 +14,9 @@ class Tree {
   // Works until no node is left, or `wants_pause` says so before some node's LPs. Where it pauses
   // makes no difference to the search. False if the frontier's next node is hard.
   bool run(const std::function<bool()>& wants_pause);
-  // After Python has laid out the same directions' LP anew.
-  void set_relaxation(const Fields& relaxation);
 
-  [[nodiscard]] int direction_count() const { return bounder_->directions().count(); }
-  Envelopes& relaxation() { return bounder_->relaxation(); }
+  [[nodiscard]] int direction_count() const { return bounder_.directions().count(); }
+  Envelopes& relaxation() { return bounder_.relaxation(); }
   Root& root() { return root_; }
   [[nodiscard]] const Root& root() const { return root_; }
 
@@ -31,7 +29,7 @@ class Tree {
   bool bound(Node& node);
 
   Incumbents incumbents_;
-  std::unique_ptr<Bounder> bounder_;
+  Bounder bounder_;
   Root root_;
   Splitter splitter_;
 };

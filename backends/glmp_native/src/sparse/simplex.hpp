@@ -18,7 +18,7 @@ class SparseSimplex {
  public:
   SparseSimplex(const Pattern& pattern, const Kernels& kernels);
 
-  [[nodiscard]] const Matrix& matrix() const { return matrix_; }
+  [[nodiscard]] Lines rows() const { return matrix_.rows.view(); }
   [[nodiscard]] const Pattern& pattern() const { return matrix_.pattern; }
   void set_entry(int entry, double value) { matrix_.set(entry, value); }
   void set_column(int j, double cost, double lower, double upper) {
@@ -115,11 +115,6 @@ class SparseSimplex {
   std::int64_t pivots_ = 0, steps_left_ = 0;
   std::uint32_t random_ = 1;
 };
-
-inline bool fits_dense(const Pattern& pattern) {
-  constexpr int LARGEST_DENSE = 1500;  // rows of a basis, which then takes 18 MB
-  return std::min(pattern.height, pattern.width) <= LARGEST_DENSE;
-}
 
 // Whether this simplex is likely to beat the dense one and GLOP.
 bool suits_sparse(const Pattern& pattern);
