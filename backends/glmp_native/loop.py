@@ -12,8 +12,10 @@ from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.search import branching, node_selection
 from glmp_core.search.frontier import Frontier
 from glmp_core.search.node import Node
+from glmp_core.search.parcel import Parcel
 from glmp_core.search.tree import Tree
-from glmp_native.nodes import PlainNode
+from glmp_core.tightening.pruning import Pruner
+from glmp_native.nodes import FocusShape, PackedNodes, PlainNode
 
 # A subclass may do anything, so only these very classes count.
 RULES = {
@@ -96,23 +98,34 @@ class CompiledFrontier(Frontier):
         return pruner.tolerances.gap_at(pruner.best if pruner.best < math.inf else self.bound)
 
     def add(self, nodes: Iterable[Node]) -> None:
-        for node in nodes:
-            self._loop.add(PlainNode.of(node))
+        if isinstance(nodes, PackedNodes):
+            self._loop.add_packed(nodes.numbers, nodes.bases)
+        else:
+            for node in nodes:
+                self._loop.add(PlainNode.of(node))
 
     def next(self, cutoff: float) -> Node | None:
-        found = self._loop.next(cutoff, False)
+        found = self._loop.next(cutoff)
         return None if found is None else self._node(found)
 
     def replace(self, successors: list[Node]) -> None:
         self._loop.replace([PlainNode.of(node) for node in successors])
         self._is_next_hard = False
 
-    def hand_over(self, taker: list[Node], count: int) -> None:
-        for _ in range(count):
-            if (found := self._loop.next(math.inf, True)) is None:
-                break
-            taker.append(self._node(found))
-            self.replace([])
+    def first(self, count: int) -> Parcel:
+        count = min(count, len(self))
+        numbers, bases, bound = self._loop.first(count)
+        return Parcel(PackedNodes(count, numbers, bases, self._focus_shape), bound)
+
+    def drop_first(self, count: int) -> None:
+        self._loop.drop_first(count)
+        self._is_next_hard = False
+
+    def prune(self, pruner: Pruner) -> None:
+        try:
+            self._loop.prune(pruner.cutoff)
+        finally:
+            self._settle()
 
     def advance(self, most_nodes: float) -> bool:
         if self._is_next_hard:
@@ -144,7 +157,11 @@ class CompiledFrontier(Frontier):
         self._tree.lps.clock.check()
 
     def _node(self, fields: tuple[Any, ...]) -> Node:
-        return PlainNode(*fields).to_node(self._relaxation)
+        return PlainNode(*fields).to_node(self._focus_shape)
+
+    @property
+    def _focus_shape(self) -> FocusShape:
+        return FocusShape.of(self._relaxation.lp)
 
     def _follow_python(self) -> None:
         """A hard node may have led to a smaller root."""

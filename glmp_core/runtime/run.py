@@ -146,7 +146,7 @@ class Run:
 
     def _stop_reason(self, stage: Searching) -> Status | None:
         if self._saving.is_due():
-            self._saving.save(stage.tree, stage.nodes_out)
+            self._saving.save(stage.tree, stage.parcels)
         if self._reports_stop():
             return Status.INTERRUPTED
         return Status.NODE_LIMIT if stage.tree.nodes >= self._options.node_limit else None

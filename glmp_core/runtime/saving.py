@@ -6,6 +6,7 @@ from glmp_core.presolve.pipeline import Presolved
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Relaxation
 from glmp_core.search.node import Node
+from glmp_core.search.parcel import Parcel
 from glmp_core.search.tree import Tree
 
 
@@ -37,5 +38,5 @@ class Saving:
     def is_due(self) -> bool:
         return False
 
-    def save(self, tree: Tree, nodes_out: list[Node]) -> None:
+    def save(self, tree: Tree, parcels: list[Parcel]) -> None:
         """Write the search as it stands."""

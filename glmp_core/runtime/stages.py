@@ -4,7 +4,7 @@ import math
 
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.runtime.parallel.plan import Alone, Searcher
-from glmp_core.search.node import Node
+from glmp_core.search.parcel import Parcel
 from glmp_core.search.tree import Tree
 from glmp_core.tightening.pruning import Pruner
 
@@ -84,9 +84,10 @@ class Searching(SettingUp):
         return self.presolved.objective.to_user(self.searcher.bound)
 
     @property
-    def nodes_out(self) -> list[Node]:
-        return self.searcher.nodes_out
+    def parcels(self) -> list[Parcel]:
+        """The open nodes that are out with workers."""
+        return self.searcher.parcels
 
     def counts(self) -> tuple[int, int, int]:
         tree = self.tree
-        return tree.nodes, len(tree.frontier) + len(self.nodes_out), tree.splits
+        return tree.nodes, len(tree.frontier) + sum(map(len, self.parcels)), tree.splits

@@ -159,7 +159,7 @@ class Race:
         old, new = (t.relaxation.directions.columns for t in (tree, rival.tree))
         if self._is_resumed and np.array_equal(old, new):
             # From the root it would never catch up with the work that was saved.
-            rival.tree.frontier.hand_over([], 1)
+            rival.tree.frontier.drop_first(1)
             rival.tree.frontier.add(Node(n.box, n.bound, n.depth) for n in tree.frontier)
         return rival
 

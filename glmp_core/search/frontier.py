@@ -7,6 +7,8 @@ from itertools import islice
 
 from glmp_core.search.node import Node
 from glmp_core.search.node_selection import NodeSelection
+from glmp_core.search.parcel import Parcel
+from glmp_core.tightening.pruning import Pruner
 
 # A dive goes on while its bound is within this share of the way from the least to the cutoff.
 DIVE_SHARE = 0.3
@@ -80,13 +82,26 @@ class Frontier:
         """Put these in the place of the node that `next` gave."""
         self._children = self._children[1:] + successors
 
-    def hand_over(self, taker: list[Node], count: int) -> None:
-        """Move the first `count` nodes, or all there are, to the end of `taker`."""
+    def first(self, count: int) -> Parcel:
+        """The first `count` nodes, or all there are. They stay here until `drop_first`."""
+        self._end_dive()
+        heap = self._heap.copy()  # popped as in `drop_first`, so the two agree even on NaN keys
+        nodes = [heapq.heappop(heap)[2] for _ in range(min(count, len(heap)))]
+        return Parcel(nodes, min((node.bound for node in nodes), default=math.inf))
+
+    def drop_first(self, count: int) -> None:
+        self._end_dive()
+        for _ in range(min(count, len(self._heap))):
+            heapq.heappop(self._heap)
+
+    def prune(self, pruner: Pruner) -> None:
+        """Close at once all the nodes that the cutoff has reached."""
+        self._end_dive()
+        self._heap = sorted(entry for entry in self._heap if not pruner.closes(entry[2].bound))
+
+    def _end_dive(self) -> None:
         self.add(self._children)
         self._children = []
-        for _ in range(min(count, len(self._heap))):
-            taker.append(self._heap[0][2])
-            heapq.heappop(self._heap)
 
     def _is_worth_a_dive(self, child: Node, cutoff: float) -> bool:
         if not self._dives or not self._heap or self._dive_length >= LONGEST_DIVE:

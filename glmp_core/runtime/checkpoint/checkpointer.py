@@ -22,6 +22,7 @@ from glmp_core.runtime.checkpoint.snapshot import Snapshot
 from glmp_core.runtime.parallel.plan import bound_with
 from glmp_core.runtime.saving import Saving
 from glmp_core.search.node import Node
+from glmp_core.search.parcel import Parcel
 from glmp_core.search.tree import Tree
 from glmp_core.tolerances import Tolerances
 
@@ -115,13 +116,13 @@ class Checkpointer(Saving):
     def is_due(self) -> bool:
         return time.perf_counter() >= self._due_at
 
-    def save(self, tree: Tree, nodes_out: list[Node]) -> None:
+    def save(self, tree: Tree, parcels: list[Parcel]) -> None:
         """A failure, such as a full disk, leaves the last save and does not end the solve."""
         if self._saved.nodes and not tree.nodes:
             return  # nothing was gained, and a tree that did not fit would be lost
         began = time.perf_counter()
         try:
-            write_snapshot(self._target, self._snapshot(tree, nodes_out))
+            write_snapshot(self._target, self._snapshot(tree, parcels))
             self._failure = ""
         except FileError as error:
             self._failure = f"the checkpoint is out of date ({self._path}: {error.cause})"
@@ -129,8 +130,9 @@ class Checkpointer(Saving):
         wait = min(max((now - self._opened_at) / 4, SHORTEST_WAIT), LONGEST_WAIT)
         self._due_at = now + max(wait, WAIT_PER_SAVING_SECOND * (now - began))
 
-    def _snapshot(self, tree: Tree, nodes_out: list[Node]) -> Snapshot:
-        pruner, point, nodes = (tree.pruner, self.held_point, [*tree.frontier, *nodes_out])
+    def _snapshot(self, tree: Tree, parcels: list[Parcel]) -> Snapshot:
+        pruner, point = tree.pruner, self.held_point
+        nodes = [*tree.frontier, *(node for parcel in parcels for node in parcel.nodes)]
         if pruner.point is not None and pruner.best <= self._held:
             point = self._presolved.to_model(pruner.point).tolist()
         meaning = meaning_of(tree.relaxation.directions, self._presolved, self._prints)
@@ -139,7 +141,7 @@ class Checkpointer(Saving):
         return Snapshot(
             model=self._saved.model,
             point=point,
-            bound=min(max(to_user(bound_with(tree, nodes_out)), self.bound), to_user(pruner.best)),
+            bound=min(max(to_user(bound_with(tree, parcels)), self.bound), to_user(pruner.best)),
             floor=to_user(pruner.floor),
             meaning=meaning,
             lower=np.array([node.box.lower for node in nodes]).reshape(shape),

@@ -12,7 +12,7 @@ from glmp_core.runtime.parallel.messages import Batch, Report, counters, packed,
 from glmp_core.runtime.parallel.plan import Plan, bound_with, run_until
 from glmp_core.runtime.parallel.worker import Reply
 from glmp_core.runtime.parallel.worker_pool import Task, WorkerPool
-from glmp_core.search.node import Node
+from glmp_core.search.parcel import Parcel
 from glmp_core.search.tree import Tree
 
 # A batch's time box: short while workers lack nodes, and longer for a large pool.
@@ -35,14 +35,14 @@ class Coordinator:
         self._slowest = tree.lps.clock.elapsed / max(tree.nodes, 1)
 
     @property
-    def nodes_out(self) -> list[Node]:
-        return [node for task in self._pool.tasks for node in task.nodes]
+    def parcels(self) -> list[Parcel]:
+        return [task.parcel for task in self._pool.tasks]
 
     @property
     def bound(self) -> float:
         """As `Tree.bound`, with the nodes that are out. What was proved once stays proved."""
         tree = self._tree
-        self._bound = max(self._bound, bound_with(tree, self.nodes_out))
+        self._bound = max(self._bound, bound_with(tree, self.parcels))
         return min(self._bound, tree.pruner.best)
 
     @property
@@ -60,7 +60,7 @@ class Coordinator:
             pool.muster()
             self._collect(0.0)
             self._deal()
-            if not any(task.nodes for task in pool.tasks):
+            if not any(task.parcel for task in pool.tasks):
                 # With nothing out, the tree itself knows whether and how the search has ended.
                 is_paused, stop = self._search_alone(stop_reason)
                 if not is_paused:
@@ -91,26 +91,27 @@ class Coordinator:
             seconds = SHORT_BATCH if is_scarce else self._long_batch
             count = min(self._batch_size, len(frontier) / pool.capacity)
             task = pool.reserve(share)
-            frontier.hand_over(task.nodes, math.ceil(count))
+            task.parcel = frontier.first(math.ceil(count))
+            frontier.drop_first(len(task.parcel))
             # Work that comes back after the time limit would be wasted.
             seconds = min(seconds, 0.8 * left)
             pruner = tree.pruner
-            batch = Batch(task.nodes, pruner.best, pruner.point, seconds, left, task.node_limit)
+            batch = Batch(task.parcel, pruner.best, pruner.point, seconds, left, task.node_limit)
             pool.send(task, packed(batch))
 
     def _has_work(self) -> bool:
         """Closes first what a better point has made hopeless, so that it need not travel."""
         frontier, pruner = self._tree.frontier, self._tree.pruner
-        while (node := frontier.next(pruner.cutoff)) is not None and pruner.closes(node.bound):
-            frontier.replace([])
-        return node is not None
+        if (node := frontier.next(pruner.cutoff)) is not None and node.bound >= pruner.cutoff:
+            frontier.prune(pruner)
+        return len(frontier) > 0
 
     def _node_share(self) -> float:
         """The next batch's part of the node limit, so that all together keep within it."""
         tree, pool = self._tree, self._pool
         if self._node_limit == math.inf:
             return math.inf
-        promised = sum(task.node_limit for task in pool.tasks if task.nodes)
+        promised = sum(task.node_limit for task in pool.tasks if task.parcel)
         return max(math.ceil((self._node_limit - tree.nodes - promised) / pool.free), 0)
 
     @property
@@ -128,8 +129,8 @@ class Coordinator:
                 self._take_back(task)
 
     def _take_back(self, task: Task) -> None:
-        self._tree.frontier.add(task.nodes)
-        task.nodes = []
+        self._tree.frontier.add(task.parcel.nodes)
+        task.parcel = Parcel()
 
     def _retire(self, task: Task, reply: Reply | None) -> None:
         error = reply and reply.error
@@ -139,7 +140,7 @@ class Coordinator:
             self._slowest = max(self._slowest, report.seconds)
             if report.point is not None:
                 self._tree.pruner.record(report.best, report.point)
-            if task.nodes:  # or else they were taken back, and are searched again
+            if task.parcel:  # or else they were taken back, and are searched again
                 self._log(task, report, len(reply.report))
                 self._absorb(task, report)
         self._take_back(task)
@@ -150,9 +151,9 @@ class Coordinator:
     def _absorb(self, task: Task, report: Report) -> None:
         tree, pruner = self._tree, self._tree.pruner
         pruner.floor = min(pruner.floor, report.floor)
-        tree.frontier.add(node for node in report.open if not pruner.closes(node.bound))
+        tree.frontier.add(report.open.nodes)
         tree.set_aside(report.stuck)
-        count, task.nodes = len(task.nodes), []
+        count, task.parcel = len(task.parcel), Parcel()
         for counter, added in zip(counters(tree), report.counts, strict=True):
             setattr(*counter, getattr(*counter) + added)
         tree.lps.last_failure = report.last_failure or tree.lps.last_failure
@@ -164,7 +165,7 @@ class Coordinator:
 
     def _log(self, task: Task, report: Report, size: int) -> None:
         figures = {
-            "sent": len(task.nodes),
+            "sent": len(task.parcel),
             "solved": report.counts[0],
             "returned": len(report.open),
             "bytes": size,

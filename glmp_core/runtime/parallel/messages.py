@@ -12,6 +12,7 @@ from glmp_core.errors import PluginError
 from glmp_core.modeling.model import Model
 from glmp_core.search.frontier import Frontier
 from glmp_core.search.node import Node
+from glmp_core.search.parcel import Parcel
 from glmp_core.search.tree import Tree
 
 
@@ -19,7 +20,7 @@ from glmp_core.search.tree import Tree
 class Batch:
     """Subtrees, the incumbent to prune them with, and how long to work on them."""
 
-    nodes: list[Node]
+    parcel: Parcel
     best: float
     point: Floats | None
     seconds: float  # no node is begun after this
@@ -31,7 +32,7 @@ class Batch:
 class Report:
     """A feasible point of the batch lies in a node of `open` or `stuck`, or is worth `floor`."""
 
-    open: list[Node]
+    open: Parcel
     stuck: list[Node]
     floor: float
     best: float

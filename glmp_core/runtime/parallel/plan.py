@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from glmp_core.clock import Clock
 from glmp_core.errors import OptionError
 from glmp_core.result import Status
-from glmp_core.search.node import Node
+from glmp_core.search.parcel import Parcel
 from glmp_core.search.tree import Tree
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class Searcher(Protocol):
     @property
     def bound(self) -> float: ...
     @property
-    def nodes_out(self) -> list[Node]: ...
+    def parcels(self) -> list[Parcel]: ...
     @property
     def note(self) -> str: ...
     def close(self) -> None: ...
@@ -67,16 +67,16 @@ class Alone:
         return self._tree.bound
 
     @property
-    def nodes_out(self) -> list[Node]:
+    def parcels(self) -> list[Parcel]:
         return []
 
     def close(self) -> None:
         """There is nobody to dismiss."""
 
 
-def bound_with(tree: Tree, nodes_out: list[Node]) -> float:
+def bound_with(tree: Tree, parcels: list[Parcel]) -> float:
     """The global bound, while these nodes are away from the tree."""
-    least = min((node.bound for node in nodes_out), default=math.inf)
+    least = min((parcel.bound for parcel in parcels), default=math.inf)
     return min(tree.bound, tree.pruner.rounded_up(least))
 
 

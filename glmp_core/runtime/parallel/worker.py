@@ -11,7 +11,6 @@ import numpy as np
 from glmp_core.clock import Clock, OutOfTime
 from glmp_core.result import Status
 from glmp_core.runtime.parallel.messages import Batch, Report, counters, packed, unpacked_problem
-from glmp_core.search.node import Node
 from glmp_core.search.tree import Tree
 
 # An executor cannot address each of its workers to say that a solve is over. So a new problem
@@ -70,7 +69,7 @@ def _borrowed(problem: _Problem) -> Tree:
 
 
 def _search(solve: str, tree: Tree, batch: Batch) -> Report:
-    pruner, frontier = tree.pruner, tree.frontier
+    pruner = tree.pruner
     clock = tree.lps.clock = Clock(batch.time_limit)
     before = [getattr(*counter) for counter in counters(tree)]
     first = tree.nodes
@@ -83,7 +82,7 @@ def _search(solve: str, tree: Tree, batch: Batch) -> Report:
 
     if batch.point is not None:
         pruner.record(batch.best, batch.point)
-    frontier.add(batch.nodes)
+    tree.frontier.add(batch.parcel.nodes)
     error = None
     try:
         tree.run(stop_reason)
@@ -91,11 +90,13 @@ def _search(solve: str, tree: Tree, batch: Batch) -> Report:
         pass
     except Exception as raised:  # the nodes and the incumbent are sound all the same
         error = _portable(raised)
-    left: list[Node] = []
-    frontier.hand_over(left, len(frontier))
+    frontier = tree.frontier  # the first run may have put a compiled one in its place
+    frontier.prune(pruner)
+    left = frontier.first(len(frontier))
+    frontier.drop_first(len(left))
     stuck, frontier.set_aside = frontier.set_aside, []
     return Report(
-        open=[node for node in left if not pruner.closes(node.bound)],
+        open=left,
         stuck=stuck,
         floor=pruner.floor,
         best=pruner.best,

@@ -13,7 +13,7 @@ from glmp_core.runtime.parallel.local_pool import LocalPool
 from glmp_core.runtime.parallel.plan import Plan
 from glmp_core.runtime.parallel.worker import Reply
 from glmp_core.runtime.signals import signals_held
-from glmp_core.search.node import Node
+from glmp_core.search.parcel import Parcel
 
 RECOUNT_SECONDS = 2.0  # a cluster can grow and shrink
 # The workers are given up once each has failed this often, with no batch done in between.
@@ -24,7 +24,7 @@ MOST_FAILURES = 3
 class Task:
     """A batch on its way. One with no nodes only has a worker load the problem."""
 
-    nodes: list[Node] = field(default_factory=list)
+    parcel: Parcel = field(default_factory=Parcel)
     node_limit: float = 0.0
     deliveries: int = 0  # if it carries the problem: the attempts left, this one included
     sent_at: float = field(default_factory=time.perf_counter)

@@ -5,8 +5,10 @@ import pickle
 import subprocess
 import sys
 import weakref
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pytest
@@ -193,17 +195,74 @@ def test_the_open_nodes_are_pickled_as_a_plain_frontier():
     )
 
 
+def grown_frontier(name):
+    tree = first_tree(TREES[name]())
+    tree.lps.backend, tree.node_limit = NativeBackend(), 5
+    with np.errstate(all="ignore"):
+        tree.run(lambda: "node_limit" if tree.nodes >= 5 else None)
+    host = tree.frontier
+    assert len(host) > 1
+    return tree, host
+
+
+def contents(nodes):
+    return sorted([np.array(field).tobytes() for field in PlainNode.of(node)] for node in nodes)
+
+
+@pytest.mark.parametrize("name", ["sum", "reliability"])
+@pytest.mark.parametrize("is_compiled", [True, False])
+def test_packed_nodes_reach_either_kind_of_frontier_unchanged(name, is_compiled):
+    tree, host = grown_frontier(name)
+    taker = loop.compiled_frontier(tree, "") if is_compiled else Frontier(tree.rules[1])
+    parcel = pickle.loads(pickle.dumps(host.first(len(host) + 1)))
+    taker.add(parcel.nodes)
+    assert (len(parcel), parcel.bound) == (len(host), host.bound)
+    assert contents(taker) == contents(host)
+
+
+@pytest.mark.parametrize("is_compiled", [True, False])
+def test_a_frontier_drops_just_the_nodes_that_it_gave_and_prunes_into_the_floor(is_compiled):
+    tree = first_tree(TREES["sum"]())
+    frontier = loop.compiled_frontier(tree, "") if is_compiled else Frontier(tree.rules[1])
+    frontier.add(Node(tree.relaxation.directions.root, bound) for bound in (4, 1, 6, 2, 5, 3))
+    frontier.next(math.inf)
+    assert [node.bound for node in frontier.first(2).nodes] == [1, 2] and len(frontier) == 6
+    frontier.drop_first(2)
+    tree.pruner.cutoff, tree.pruner.floor = 4.5, math.inf
+    frontier.prune(tree.pruner)
+    assert [node.bound for node in frontier.first(9).nodes] == [3, 4]
+    assert tree.pruner.floor == 5
+
+
+def test_damaged_packed_nodes_raise_or_load_but_never_crash():
+    tree, host = grown_frontier("sum")
+    compiled = compiled_loop(tree.incumbents.problem, tree.relaxation)
+    packed = host.first(1).nodes
+    for end in range(1, len(packed.numbers)):
+        with pytest.raises(ValueError):
+            compiled.add_packed(packed.numbers[:end], packed.bases)
+    with pytest.raises(ValueError, match="basis"):
+        compiled.add_packed(packed.numbers, packed.bases[:-1])
+    assert len(compiled) == 0
+    for at, wrong in product(range(len(packed.numbers)), (-1, 1e6, 1e300, math.nan)):
+        numbers = packed.numbers.copy()
+        numbers[at] = wrong
+        with suppress(ValueError):
+            compiled.add_packed(numbers, packed.bases)
+    assert 0 < len(compiled) < 4 * len(packed.numbers)
+
+
 def test_a_node_keeps_its_basis_on_its_way_to_another_loop():
     pivots = []
     for keeps_basis in (True, False):
         tree = first_tree(TREES["sum"]())
-        host, nodes = loop.compiled_frontier(tree, ""), []
+        host = loop.compiled_frontier(tree, "")
         host.add([Node(tree.relaxation.directions.root, -math.inf)])
         while tree.nodes < 5:
             host.advance(5 - tree.nodes)
-        host.hand_over(nodes, 1)
+        (node,) = host.first(1).nodes
         other = compiled_loop(tree.incumbents.problem, tree.relaxation)
-        other.add(PlainNode.of(nodes[0])._replace(**{} if keeps_basis else {"basis": b""}))
+        other.add(PlainNode.of(node)._replace(**{} if keeps_basis else {"basis": b""}))
         other.run(host, 1, math.inf, math.inf)
         pivots.append(other.counts[3])
     assert pivots[0] < pivots[1]

@@ -1,7 +1,7 @@
 // The node loop as Python sees it. _native.pyi describes each method.
 #include <nanobind/stl/string.h>
 
-#include "binding/nodes.hpp"
+#include "binding/packed_nodes.hpp"
 #include "search/tree.hpp"
 #include "vectors/choice.hpp"
 
@@ -52,12 +52,40 @@ class Loop {
 
   void add(nb::handle node) {
     const Exclusive use(is_busy_);
-    tree_.frontier.add(read_node(node, tree_.direction_count()));
+    tree_.frontier.add(from_python(node, tree_.direction_count()));
   }
 
-  nb::object next(double cutoff, bool ends_dive) {
+  void add_packed(const Unpacker::Numbers& numbers, const nb::bytes& bases) {
     const Exclusive use(is_busy_);
-    if (ends_dive) tree_.frontier.end_dive();
+    for (Unpacker given(numbers, bases); !given.is_done();) {
+      tree_.frontier.add(read_node(given, tree_.direction_count()));
+    }
+  }
+
+  nb::tuple first(int count) {
+    const Exclusive use(is_busy_);
+    Packer packer;
+    double least = INF;
+    for (const Node* node : tree_.frontier.first(count)) {
+      with_fields(*node, [&](const auto&... fields) { (packer.put(fields), ...); });
+      least = std::min(least, node->bound);
+    }
+    return nb::make_tuple(packer.numbers(), packer.bases(), least);
+  }
+
+  void drop_first(int count) {
+    const Exclusive use(is_busy_);
+    tree_.frontier.drop_first(count);
+  }
+
+  void prune(double cutoff) {
+    const Exclusive use(is_busy_);
+    tree_.pruner.cutoff = cutoff;
+    tree_.frontier.prune(tree_.pruner);
+  }
+
+  nb::object next(double cutoff) {
+    const Exclusive use(is_busy_);
     const Node* node = tree_.frontier.next(cutoff);
     return node != nullptr ? nb::object(to_python(*node)) : nb::none();
   }
@@ -66,7 +94,7 @@ class Loop {
     const Exclusive use(is_busy_);
     Nodes nodes;
     for (const nb::handle node : successors) {
-      nodes.push_back(read_node(node, tree_.direction_count()));
+      nodes.push_back(from_python(node, tree_.direction_count()));
     }
     tree_.frontier.take();
     for (auto& node : nodes) tree_.frontier.follow_with(std::move(node));
@@ -79,7 +107,7 @@ class Loop {
 
   nb::tuple linear_program(nb::handle given) {
     const Exclusive use(is_busy_);
-    const auto node = read_node(given, tree_.direction_count());
+    const auto node = from_python(given, tree_.direction_count());
     const Program& lp = tree_.relaxation().linear_program(node->box, node->focus);
     return nb::make_tuple(to_numpy(lp.cost), to_numpy(lp.lower), to_numpy(lp.upper),
                           to_numpy(lp.entries), to_numpy(lp.row_lower), to_numpy(lp.row_upper),
@@ -149,6 +177,10 @@ void bind_loop(nb::module_& module) {
       .def("__len__", &Loop::size)
       .def("__getitem__", &Loop::node)
       .def("add", &Loop::add)
+      .def("add_packed", &Loop::add_packed)
+      .def("first", &Loop::first)
+      .def("drop_first", &Loop::drop_first)
+      .def("prune", &Loop::prune)
       .def("next", &Loop::next)
       .def("replace", &Loop::replace)
       .def("narrow_root", &Loop::narrow_root)

@@ -35,14 +35,27 @@ Output<T> to_numpy(const std::vector<T>& array) {
 
 inline nb::bytes to_bytes(const States& states) { return nb::bytes(states.data(), states.size()); }
 
+inline States states_from(const std::uint8_t* data, int count) {
+  States states(count);
+  for (int v = 0; v < count; ++v) states[v] = static_cast<State>(data[v] % 4);
+  return states;
+}
+
 // Empty unless the bytes are a basis of this many variables.
 inline States states_from(nb::handle given, int count) {
   nb::bytes bytes;
   if (!nb::try_cast(given, bytes) || length(bytes) != count) return {};
-  States states(count);
-  const auto* data = static_cast<const std::uint8_t*>(bytes.data());
-  for (int v = 0; v < count; ++v) states[v] = static_cast<State>(data[v] % 4);
-  return states;
+  return states_from(static_cast<const std::uint8_t*>(bytes.data()), count);
+}
+
+// The two are equally long.
+inline Box box_of(const Floats& lower, const Floats& upper) {
+  Box box(lower.size());
+  for (int k = 0; k < length(box); ++k) {
+    require(!std::isnan(lower[k]) && !std::isnan(upper[k]), "a range is NaN");
+    box[k] = {lower[k], upper[k]};
+  }
+  return box;
 }
 
 class Stopwatch {

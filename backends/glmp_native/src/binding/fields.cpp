@@ -85,12 +85,7 @@ Ints Fields::indices(const char* name, int end, int count, int least) const {
 
 Box Fields::box(int count, const char* lower, const char* upper) const {
   const Floats lowers = floats(lower, count), uppers = floats(upper, length(lowers));
-  Box box(lowers.size());
-  for (int k = 0; k < length(box); ++k) {
-    require(!std::isnan(lowers[k]) && !std::isnan(uppers[k]), "a range is NaN");
-    box[k] = {lowers[k], uppers[k]};
-  }
-  return box;
+  return box_of(lowers, uppers);
 }
 
 Pattern Fields::pattern() const {

@@ -51,6 +51,33 @@ std::unique_ptr<Node> Frontier::take() {
   return node;
 }
 
+std::vector<const Node*> Frontier::first(int count) {
+  end_dive();
+  std::vector<const Node*> nodes;
+  auto end = heap_.end();
+  for (; end != heap_.begin() && length(nodes) < count; --end) {
+    nodes.push_back(heap_[0].node.get());
+    std::pop_heap(heap_.begin(), end);
+  }
+  while (end != heap_.end()) std::push_heap(heap_.begin(), ++end);
+  return nodes;
+}
+
+void Frontier::drop_first(int count) {
+  end_dive();
+  for (; count > 0 && !heap_.empty(); --count) {
+    std::pop_heap(heap_.begin(), heap_.end());
+    heap_.pop_back();
+  }
+}
+
+void Frontier::prune(Pruner& pruner) {
+  end_dive();
+  const auto is_closed = [&](const Entry& entry) { return pruner.closes(entry.node->bound); };
+  heap_.erase(std::remove_if(heap_.begin(), heap_.end(), is_closed), heap_.end());
+  std::make_heap(heap_.begin(), heap_.end());
+}
+
 void Frontier::end_dive() {
   for (auto& child : children_) add(std::move(child));
   children_.clear();

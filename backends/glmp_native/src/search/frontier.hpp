@@ -3,6 +3,7 @@
 #pragma once
 
 #include "search/node.hpp"
+#include "tightening/pruning.hpp"
 
 namespace glmp {
 
@@ -24,8 +25,11 @@ class Frontier {
   // Takes out the node that `next` gave. Its successors come in by `follow_with`.
   std::unique_ptr<Node> take();
   void follow_with(std::unique_ptr<Node> successor) { children_.push_back(std::move(successor)); }
-  // After this, `next` and `take` go by the order of the keys.
-  void end_dive();
+
+  // These three end the dive. The first nodes are those with the least keys.
+  std::vector<const Node*> first(int count);
+  void drop_first(int count);
+  void prune(Pruner& pruner);
 
  private:
   struct Entry {
@@ -38,6 +42,7 @@ class Frontier {
     }
   };
 
+  void end_dive();
   [[nodiscard]] bool is_worth_a_dive(const Node& child, double cutoff) const;
 
   Selection selection_;
