@@ -56,13 +56,12 @@ class SetUp:
         self._on_stage(SettingUp(presolved, pruner))
         incumbents = self._incumbents(presolved, pruner)
         problem = self._bounded(presolved, pruner, incumbents)
-        self.trials = None
         relaxation = problem and self._fitted_relaxation(saving, presolved, problem)
-        if problem and not relaxation and rewrites_products:
-            # The saved boxes bound variables that the rewriting has taken out.
-            return self.searching(saving, False, known_bound)
         if not relaxation:
             self.trials = None
+            if problem and rewrites_products:
+                # The saved boxes bound variables that the rewriting has taken out.
+                return self.searching(saving, False, known_bound)
             relaxation = options.relaxation.build(problem or presolved.problem, self._context)
         tree = Tree(relaxation, options.rules, incumbents, pruner, self._lps)
         # The saved point comes in only now: it would change the derived bounds, and with them
