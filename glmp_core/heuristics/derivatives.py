@@ -4,8 +4,10 @@ import numpy as np
 
 from glmp_core.arrays import Floats, Ints, SparseMatrix, sum_by
 from glmp_core.presolve.problem import Problem
+from glmp_core.presolve.rewriting import expanded
 
 STEEPEST = 1e20  # stands for the slope at a pole
+MANY_FORMS = 30
 
 
 class Derivatives:
@@ -52,6 +54,15 @@ class Derivatives:
             bends = weights[curves.row] * self._of_curves(x, "second_derivative")
             half += np.diag(sum_by(place[curves.argument], bends / 2, count + 1))
         return (half + half.T)[:count, :count]
+
+
+def without_matrix_forms(problem: Problem) -> Problem:
+    """x @ (Q @ x) multiplied out, as each form would add two unknowns to Newton's equations."""
+    _, left, right, _ = problem.products
+    if problem.forms.shape[0] < max(problem.size, MANY_FORMS) or (left >= problem.size).any():
+        return problem
+    is_plain = np.isfinite(problem.upper - problem.lower).all() and not problem.definitions
+    return expanded(problem, right >= problem.size) if is_plain else problem
 
 
 def steep_arguments(problem: Problem) -> Ints:

@@ -9,7 +9,7 @@ import numpy as np
 
 from glmp_core.arrays import Bools, Floats
 from glmp_core.backoff import Backoff
-from glmp_core.heuristics.derivatives import Derivatives, steep_arguments
+from glmp_core.heuristics.derivatives import Derivatives, steep_arguments, without_matrix_forms
 from glmp_core.heuristics.exploration import Exploration
 from glmp_core.heuristics.judge import Judge
 from glmp_core.heuristics.local_search import LocalSearch
@@ -51,8 +51,8 @@ class Incumbents:
     ) -> None:
         self._search_part = None if is_plain else search_part
         self.lp_price = 1.0  # what an LP of the tree costs; a compiled node loop lowers it
-        self.presolved, self.problem = presolved, presolved.problem
-        self._pivot_price = pivot_price(self.problem)
+        self.presolved, self.problem = presolved, without_matrix_forms(presolved.problem)
+        self._pivot_price = pivot_price(presolved.problem)
         self._pruner, self._lps, self._is_plain = pruner, lps, is_plain
         self._judge = Judge(presolved, pruner.tolerances)
         self._completion = Completion(self.problem)
