@@ -8,6 +8,7 @@ from typing import Any
 from glmp_core.arrays import Floats
 from glmp_core.heuristics.incumbents import TIGHT
 from glmp_core.modeling import curves
+from glmp_core.relaxations.anchored import Anchored
 from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.search import branching, node_selection
 from glmp_core.search.frontier import Frontier
@@ -29,6 +30,7 @@ SELECTIONS = {
     node_selection.BestBound: "best-bound",
     node_selection.DepthFirst: "depth-first",
 }
+RELAXATIONS = Envelopes, Anchored
 CURVES = curves.Power, curves.Log, curves.Exp, curves.Abs, curves.XLogX
 # The loop returns after a tenth of the time so far, but within these many seconds.
 SHORTEST_TURN, LONGEST_TURN = 0.001, 0.02
@@ -40,15 +42,16 @@ LP_PRICE = 0.05
 
 def compiled_frontier(tree: Tree, instructions: str) -> Frontier | None:
     """None if the tree has a plugin that only the Python loop can run."""
-    rule, selection, is_plain = tree.rules
+    (rule, selection, is_plain), relaxation = tree.rules, tree.relaxation
     is_known = type(rule) in RULES and type(selection) in SELECTIONS
-    if is_plain or not is_known or type(tree.relaxation) is not Envelopes:
+    if is_plain or not is_known or type(relaxation) not in RELAXATIONS:
         return None
-    if tree.relaxation.cones:
+    assert isinstance(relaxation, Envelopes)
+    if relaxation.cones:
         return None
-    if any(type(curve) not in CURVES for curve in tree.relaxation.problem.curves.curves.kinds):
+    if any(type(curve) not in CURVES for curve in relaxation.problem.curves.curves.kinds):
         return None
-    return CompiledFrontier(tree, tree.relaxation, instructions)
+    return CompiledFrontier(tree, relaxation, instructions)
 
 
 class CompiledFrontier(Frontier):

@@ -21,6 +21,7 @@ class Start(NamedTuple):
 
 
 class Anchored(Envelopes):
+    is_anchored = True
     _tangents: TangentPoints
     _iterate: Iterate
     _cutoff = math.inf  # the last one seen, which only saves steps

@@ -7,7 +7,9 @@ import numpy as np
 from glmp_core.arrays import Bools, marked
 from glmp_core.presolve.problem import Problem
 from glmp_core.presolve.rewriting import expanded
+from glmp_core.relaxations.anchored import Anchored
 from glmp_core.relaxations.base import BuildContext, Relaxation
+from glmp_core.relaxations.concave_parts import split_spectra
 from glmp_core.relaxations.eigen import Spectrum
 from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.relaxations.formulation import Formulation
@@ -26,7 +28,8 @@ VARIABLES_PER_PRODUCT = 4
 # Terms of such different weights are best kept apart, as the user stated them.
 WIDEST_SPREAD = 1e7
 # From this rank on, a convex part is cheaper as one term than as squares in an LP.
-LARGE_RANK = 40
+LARGE_RANK = 16
+WITH_INTEGERS = 5  # times that rank, as only an LP of squares gets cuts
 # That takes dense algebra over all the variables and rows, so they must not be many more.
 SIZE_PER_RANK, MOST_DENSE_ENTRIES = 6, 5_000_000
 # Beyond these sizes a trial would cost much and could hardly win.
@@ -114,7 +117,7 @@ def _anchored(
     problem: Problem, spectra: list[Spectrum], context: BuildContext
 ) -> Formulation | None:
     """Where large convex parts make up most of the problem, each becomes one term."""
-    least = LARGE_RANK * (2 if problem.integer.any() else 1)
+    least = LARGE_RANK * (WITH_INTEGERS if problem.integer.any() else 1)
     large = [
         part
         for part in spectra
@@ -123,10 +126,6 @@ def _anchored(
     rank = sum(len(part.weights) for part in large)
     if not large or problem.curves or problem.size + problem.row_count > SIZE_PER_RANK * rank:
         return None
-    # Imported here, so that other solves do not pay.
-    from glmp_core.relaxations.anchored import Anchored
-    from glmp_core.relaxations.concave_parts import split_spectra
-
     splits = split_spectra(large, context.allowance)
     if splits is None:
         return None

@@ -18,12 +18,16 @@ from glmp_core.relaxations.tangents import Remainder
 
 ACCURACY = 1e-10  # of the size of the objective's terms
 NOISE = 1e-15  # of the objective's range
-MOST_ACTIVE_SETS, MOST_PATH_STEPS = 12, 50
+MOST_ACTIVE_SETS, MOST_PATH_STEPS = 30, 50
 TO_BOUNDARY = 0.995
 RIDGE = 1e-14  # keeps Newton's equations regular
+# A wrong active set throws the point far off. So the first steps are damped, and each changes the
+# set in only a few places.
+FIRST_DAMPING, LEAST_DAMPING = 1e-2, 1e-7
+FEW_CHANGES, VARIABLES_PER_CHANGE = 3, 50
 FAR = 1e3  # in a variable's unit: stands for the distance to a missing end
-DAMPING = 1e-7  # the same for an active set, which may be far from right
 DIVERGED = 1e6  # an infeasible program's prices grow without end
+CLEARLY = 100.0  # so many times the accuracy above the cutoff, as the safe bound will be lower
 SIGNS = np.array([[1.0], [-1.0]])  # of the distances from the lower and the upper ends
 
 
@@ -84,17 +88,21 @@ class ConvexProgram:
     def _by_active_sets(self, start: Iterate) -> Iterate | None:
         (x, duals, sides, _), n, lower, upper = start, self._size, self._lower, self._upper
         is_fixed, (units, scale) = lower == upper, self._scales
-        ridges = DAMPING * np.append(scale / units[:n] ** 2, -(units[n:] ** 2) / scale)
+        ridges = np.append(scale / units[:n] ** 2, -(units[n:] ** 2) / scale)
         for step in range(MOST_ACTIVE_SETS):
             values, gradients = self._functions(x)
             z = np.append(x, values[1:])
             reduced = np.append(gradients[0] - duals @ gradients[1:], duals)
-            outside = np.maximum(lower - z, z - upper) > ACCURACY * (units + np.abs(z))
-            gap = self._gap(z, reduced)
-            is_optimal = not outside.any() and abs(gap) <= self._allowance(gradients[0], x)
-            if is_optimal or values[0] - gap > self._cutoff:
+            misses = np.maximum(lower - z, z - upper)
+            outside = misses > ACCURACY * (units + np.abs(z))
+            gap, allowance = self._gap(z, reduced), self._allowance(gradients[0], x)
+            is_optimal = not outside.any() and abs(gap) <= allowance
+            # Stopping at the start would hand the same tangents down a whole subtree.
+            if is_optimal or (step and values[0] - gap > self._cutoff + CLEARLY * allowance):
                 return Iterate(x, duals, sides, is_optimal)
-            sides = np.where(sides * reduced > 0, 0.0, sides) if step else sides
+            if step:
+                outside &= (sides != 0) | _largest(misses / units * (outside & (sides == 0)))
+                sides = np.where(_largest(sides * reduced * units * ~is_fixed), 0.0, sides)
             sides = np.where(outside | is_fixed, np.where(z > upper, 1.0, -1.0), sides)
             ends = np.where(sides > 0, upper, lower)
             sides = sides * np.isfinite(ends)
@@ -103,7 +111,8 @@ class ConvexProgram:
             values, gradients = self._functions(x)
             jacobian = gradients[1:][tight][:, free]
             matrix, count = self._newton_matrix(duals, jacobian, free), jacobian.shape[1]
-            matrix.flat[:: len(matrix) + 1] += ridges[np.append(free, tight)]
+            damping = max(FIRST_DAMPING * 0.1**step, LEAST_DAMPING)
+            matrix.flat[:: len(matrix) + 1] += damping * ridges[np.append(free, tight)]
             slopes = (gradients[0] - duals @ gradients[1:])[free]
             move = np.linalg.solve(matrix, np.append(-slopes, (values[1:] - ends[n:])[tight]))
             x[free] += move[:count]
@@ -145,9 +154,10 @@ class ConvexProgram:
             misses, slack = values[1:] - z[n:], float((gaps * prices).sum())
             error = slack + np.abs(reduced - (SIGNS * prices).sum(axis=0))[:n] @ units[:n]
             error += np.abs(duals) @ np.abs(misses)
-            is_optimal = error <= self._allowance(gradients[0], z[:n])
+            allowance = self._allowance(gradients[0], z[:n])
             bound = values[0] - self._gap(np.append(z[:n], values[1:]), reduced)
-            if is_optimal or bound > self._cutoff or not slack < DIVERGED * scale * len(z):
+            is_optimal, is_cut_off = error <= allowance, bound > self._cutoff + CLEARLY * allowance
+            if is_optimal or is_cut_off or not slack < DIVERGED * scale * len(z):
                 break
             # One factorisation gives the affine step and the step towards the central path.
             stiffness = (prices / gaps).sum(axis=0) + RIDGE * scale / units**2
@@ -171,6 +181,13 @@ class ConvexProgram:
         is_at = gaps / units < prices * units / scale
         x = np.clip(np.nan_to_num(z), self._lower, self._upper)[:n]
         return Iterate(x, duals, 1.0 * is_at[1] - (is_at[0] & ~is_at[1]), is_optimal)
+
+
+def _largest(scores: Floats) -> Bools:
+    """The few largest of the positive scores."""
+    count = min(FEW_CHANGES + len(scores) // VARIABLES_PER_CHANGE, len(scores))
+    is_chosen: Bools = (scores > 0) & (scores >= np.partition(scores, -count)[-count])
+    return is_chosen
 
 
 def _step(

@@ -34,6 +34,8 @@ class Envelopes(Relaxation):
     its estimators only once both factors have been seen to need them.
     """
 
+    is_anchored = False  # whether each box's convex program places the remainders' tangents
+
     def __init__(
         self,
         problem: Problem,

@@ -32,6 +32,7 @@ TREES = {
     "lmp1": lambda: applications.generate("lmp1", 5, 10, 15, seed=0).to_model(),
     "knapsack": lambda: applications.generate("knapsack", 3, 30, seed=0).to_model(),
     "reliability": lambda: applications.generate("reliability", 8, seed=0).to_model(),
+    "deleveraging": lambda: applications.generate("deleveraging", 3, 20, seed=0).to_model(),
     "ratios": lambda: applications.generate("ratios", 3, 5, 10, seed=0).to_model(),
 }
 
@@ -343,7 +344,7 @@ def spoilt(array):
         yield from (array * np.nan, np.full_like(array, np.inf))
 
 
-@pytest.mark.parametrize("name", ["constrained", "reliability", "ratios"])
+@pytest.mark.parametrize("name", ["constrained", "reliability", "ratios", "deleveraging"])
 def test_a_misshapen_relaxation_raises_or_runs_but_never_crashes(name):
     tree, refusals = first_tree(TREES[name]()), 0
     root = PlainNode.of(Node(tree.relaxation.directions.root, -math.inf))

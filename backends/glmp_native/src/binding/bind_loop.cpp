@@ -108,7 +108,7 @@ class Loop {
   nb::tuple linear_program(nb::handle given) {
     const Exclusive use(is_busy_);
     const auto node = from_python(given, tree_.direction_count());
-    const Program& lp = tree_.relaxation().linear_program(node->box, node->focus);
+    const Program& lp = tree_.relaxation().linear_program(node->box, node->focus, INF);
     return nb::make_tuple(to_numpy(lp.cost), to_numpy(lp.lower), to_numpy(lp.upper),
                           to_numpy(lp.entries), to_numpy(lp.row_lower), to_numpy(lp.row_upper),
                           lp.offset);

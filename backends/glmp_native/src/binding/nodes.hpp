@@ -57,7 +57,7 @@ template <class Take>
 auto with_fields(const Node& node, Take take) {
   Floats lower, upper;
   for (const Interval range : node.box) lower.push_back(range.lower), upper.push_back(range.upper);
-  const auto& [centres, reaches, anchors] = node.focus;
+  const auto& [centres, reaches, anchors, iterate] = node.focus;
   return take(lower, upper, node.bound, node.depth, node.is_solved, node.values, node.errors,
               node.proof.bound, node.proof.reduced, node.proof.curvature, centres, reaches, anchors,
               node.basis, node.fallback_splits, node.is_retried);

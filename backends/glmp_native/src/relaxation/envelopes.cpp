@@ -19,8 +19,8 @@ Directions::Directions(const Fields& given, const Problem& problem)
   for (const int j : columns) integer.push_back(problem.integer[j]);
 }
 
-Envelopes::Envelopes(const Fields& given, const Kernels& kernels)
-    : problem_(given["problem"], kernels),
+Envelopes::Envelopes(const Fields& given, LPContext& context)
+    : problem_(given["problem"], context.kernels),
       monomials_(given["monomials"], problem_),
       directions_(given["directions"], problem_),
       violations_(given["violations"], problem_, monomials_, remainders_),
@@ -38,7 +38,8 @@ Envelopes::Envelopes(const Fields& given, const Kernels& kernels)
       misses_(monomials_.count() + problem_.curves.size()),
       is_short_(misses_.size()) {
   for (const Fields& remainder : given["lp"]["remainders"].items()) {
-    anchor_count_ += remainders_.emplace_back(remainder, size(), problem_.row_count()).count();
+    remainders_.emplace_back(remainder, size(), problem_.row_count(), context.kernels);
+    anchor_count_ += remainders_.back().count();
   }
   const int width =
       size() + length(own_) + Tangents::PIECES * tangents_.count() + curves_.column_count();
@@ -47,13 +48,14 @@ Envelopes::Envelopes(const Fields& given, const Kernels& kernels)
   require(template_.pattern.width == width && template_.blank_count() == blanks &&
               length(weights_) >= problem_.row_count(),
           "the relaxation's parts do not fit its LP");
+  if (given.flag("is_anchored")) convex_program_.emplace(template_.pattern, remainders_, context);
 }
 
 void Envelopes::spread(const Box& box) {
   for (int k = 0; k < length(box); ++k) bounds_[directions_.columns[k]] = box[k];
 }
 
-const Program& Envelopes::linear_program(const Box& box, Focus& focus) {
+const Program& Envelopes::linear_program(const Box& box, Focus& focus, double cutoff) {
   spread(box);
   if (length(focus.centres) != tangents_.count() + curves_.count() ||
       length(focus.anchors) != anchor_count_) {
@@ -72,14 +74,27 @@ const Program& Envelopes::linear_program(const Box& box, Focus& focus) {
   tangents_.fill(template_, has_global_proofs_ ? problem_.bounds : bounds_, focus);
   planes_.fill(template_, tangents_.blank_count(), bounds_);
   int blank = tangents_.blank_count() + planes_.blank_count();
+  curves_.fill(template_, blank + anchor_count_ + length(remainders_), bounds_, focus);
+  if (convex_program_) anchor_at_minimiser(focus, cutoff);
   const double* anchor = focus.anchors.data();
   for (const Remainder& remainder : remainders_) {
     remainder.fill(template_, blank, anchor);
     blank += remainder.count() + 1, anchor += remainder.count();
   }
-  curves_.fill(template_, blank, bounds_, focus);
   template_.finish();
   return template_.lp;
+}
+
+// All blanks but the remainders' are filled. Tangents there give the LP the convex program's bound.
+void Envelopes::anchor_at_minimiser(Focus& focus, double cutoff) {
+  template_.finish();
+  focus.iterate = std::make_shared<const Iterate>(
+      convex_program_->solve(template_.lp, cutoff, focus.iterate.get()));
+  anchor_at(focus.iterate->x, focus);
+}
+
+const Floats& Envelopes::point(const Outcome& outcome, const Focus& focus) const {
+  return focus.iterate && focus.iterate->is_optimal ? focus.iterate->x : outcome.point;
 }
 
 void Envelopes::anchor_at(const Floats& point, Focus& focus) const {
@@ -108,14 +123,14 @@ void Envelopes::find_misses(const Floats& point) {
 }
 
 double Envelopes::assess(const Outcome& outcome, double accuracy, Focus& focus, Floats& errors) {
-  const Floats& point = outcome.point;
+  const Floats& point = this->point(outcome, focus);
   weigh_rows(outcome.duals);
   find_misses(point);
   violations_.score(point, weights_, misses_, scores_);
   const double refinable = refocus(point, accuracy, focus);
   violations_.share_out(scores_, bounds_, by_variable_);
   take_directions(errors);
-  return refinable;
+  return focus.iterate && !focus.iterate->is_optimal ? 0 : refinable;
 }
 
 // Moves the tangents to the point, and returns the share of the scores that they can mend.

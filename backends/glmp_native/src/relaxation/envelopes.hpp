@@ -3,6 +3,7 @@
 // Python decides which rows, columns and estimators there are. Here only their numbers are filled.
 #pragma once
 
+#include "relaxation/convex_program.hpp"
 #include "relaxation/curve_estimators.hpp"
 #include "relaxation/planes.hpp"
 #include "relaxation/tangents.hpp"
@@ -24,7 +25,7 @@ struct Directions {
 
 class Envelopes {
  public:
-  Envelopes(const Fields& given, const Kernels& kernels);
+  Envelopes(const Fields& given, LPContext& context);
 
   [[nodiscard]] const Directions& directions() const { return directions_; }
   [[nodiscard]] const Template& layout() const { return template_; }
@@ -32,8 +33,10 @@ class Envelopes {
   [[nodiscard]] bool has_global_proofs() const { return has_global_proofs_; }
   [[nodiscard]] bool propagates() const { return propagates_; }
 
-  // A focus that does not fit is replaced by one on the box's middle.
-  const Program& linear_program(const Box& box, Focus& focus);
+  // A focus that does not fit is replaced by one on the box's middle. The cutoff only saves steps.
+  const Program& linear_program(const Box& box, Focus& focus, double cutoff);
+  // The last LP's point, or the convex minimiser that stands in for it.
+  [[nodiscard]] const Floats& point(const Outcome& outcome, const Focus& focus) const;
   // Judges the last LP's solution, and moves the focus there. Returns what another LP of this box
   // could gain.
   double assess(const Outcome& outcome, double accuracy, Focus& focus, Floats& errors);
@@ -44,6 +47,7 @@ class Envelopes {
  private:
   void spread(const Box& box);
   void weigh_rows(const Floats& duals);
+  void anchor_at_minimiser(Focus& focus, double cutoff);
   void anchor_at(const Floats& point, Focus& focus) const;
   void find_misses(const Floats& point);
   double refocus(const Floats& point, double accuracy, Focus& focus);
@@ -64,6 +68,7 @@ class Envelopes {
   Ints squares_;
   PlacedPlanes planes_;
   int anchor_count_ = 0;
+  std::optional<ConvexProgram> convex_program_;  // for relaxations/anchored.py
   CurveEstimators curves_;
 
   Box bounds_;  // of all variables, in the last LP

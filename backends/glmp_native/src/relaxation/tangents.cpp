@@ -1,11 +1,6 @@
 #include "relaxation/tangents.hpp"
 
 namespace glmp {
-namespace {
-
-constexpr int LARGEST_REMAINDER = 10'000;
-
-}  // namespace
 
 Tangents::Tangents(const Fields& given, int size, int first_column)
     : variables_(given.indices("variables", size)),
@@ -81,40 +76,6 @@ void Tangents::refocus(int k, const Floats& point, bool is_violated, Focus& focu
   const double step = std::abs(point[variables_[k]] - centres_[k]);
   if (is_violated) focus.reaches[k] = zoomed(focus.reaches[k], step, 1e-9);
   focus.centres[k] = centre_at(k, point);
-}
-
-Remainder::Remainder(const Fields& given, int size, int row_count)
-    : row(given.index("row", row_count)),
-      sign(given.number("sign")),
-      variables(given.indices("variables", size)) {
-  require(count() <= LARGEST_REMAINDER, "a remainder is too large");
-  matrix = given.table("matrix", count() * count());
-}
-
-void Remainder::fill(Template& lp, int first_blank, const double* anchor) const {
-  double value = 0, size = 0;
-  for (int i = 0; i < count(); ++i) {
-    double slope = 0, summed = 0;
-    for (int j = 0; j < count(); ++j) {
-      slope += matrix[i * count() + j] * anchor[j];
-      summed += std::abs(matrix[i * count() + j] * anchor[j]);
-    }
-    lp.add(first_blank + i, 2 * sign * slope);
-    value += slope * anchor[i];
-    size += summed * std::abs(anchor[i]);
-  }
-  lp.add(first_blank + count(), -sign * (value + (2 * CARRIED + EPSILON * count()) * size));
-}
-
-double Remainder::shortfall(const double* anchor, const Floats& point) const {
-  Floats steps(count());
-  for (int i = 0; i < count(); ++i) steps[i] = point[variables[i]] - anchor[i];
-  double sum = 0;
-  for (int i = 0; i < count(); ++i) {
-    if (steps[i] == 0) continue;
-    for (int j = 0; j < count(); ++j) sum += steps[i] * matrix[i * count() + j] * steps[j];
-  }
-  return sum;
 }
 
 }  // namespace glmp

@@ -2,15 +2,19 @@
 #pragma once
 
 #include <array>
+#include <memory>
 
 #include "relaxation/template.hpp"
 
 namespace glmp {
 
+struct Iterate;
+
 // Where the tangents touch. It is empty until a node has had an LP.
 struct Focus {
-  Floats centres, reaches;  // of the squares, and then of the curves' estimators
-  Floats anchors;           // of all remainders, one after another
+  Floats centres, reaches;                 // of the squares, and then of the curves' estimators
+  Floats anchors;                          // of all remainders, one after another
+  std::shared_ptr<const Iterate> iterate;  // of the last convex program, if those are solved
 };
 
 // The squares of some variables, each as pieces that sum to its distance from the centre.
@@ -44,24 +48,6 @@ class Tangents {
   double giving_way_;
   int first_column_;
   Floats centres_, slopes_;  // of the last LP
-};
-
-// The term sign * x' matrix x in a row, over some variables. The matrix is semidefinite.
-struct Remainder {
-  Remainder(const Fields& given, int size, int row_count);
-
-  [[nodiscard]] int count() const { return length(variables); }
-  void fill(Template& lp, int first_blank, const double* anchor) const;
-  [[nodiscard]] double shortfall(const double* anchor, const Floats& point) const;
-
-  [[nodiscard]] double value(const Floats& point) const {
-    return sign * shortfall(Floats(count()).data(), point);
-  }
-
-  int row;
-  double sign;
-  Ints variables;
-  Floats matrix;
 };
 
 }  // namespace glmp

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "relaxation/monomials.hpp"
-#include "relaxation/tangents.hpp"
+#include "relaxation/remainder.hpp"
 
 namespace glmp {
 

@@ -12,7 +12,7 @@ constexpr int MOST_STALLS = 12;  // rounds in a row that do not raise the bound
 
 Bounder::Bounder(const Fields& relaxation, Pruner& pruner, Incumbents& incumbents,
                  LPContext& context)
-    : relaxation_(relaxation, context.kernels),
+    : relaxation_(relaxation, context),
       pruner_(pruner),
       incumbents_(incumbents),
       context_(context),
@@ -29,7 +29,7 @@ Fate Bounder::bound(Node& node) {
   if (!trim(node.box) || !propagate(node.box)) return Fate::PRUNED;
   if (!node.basis.empty()) solver_.start_from(node.basis);
   for (int round = 1, stalls = 0;; ++round) {
-    const Program& lp = relaxation_.linear_program(node.box, node.focus);
+    const Program& lp = relaxation_.linear_program(node.box, node.focus, pruner_.cutoff);
     if (!(lp.offset > -INF)) return Fate::HARD;
     const double allowed = accuracy(node.bound);
     const std::int64_t before = context_.pivots;
@@ -43,12 +43,12 @@ Fate Bounder::bound(Node& node) {
 
     const double refinable = relaxation_.assess(outcome, allowed, node.focus, node.errors);
     if (!(refinable < INF)) return Fate::HARD;
+    const Floats& point = relaxation_.point(outcome, node.focus);
     node.values.resize(node.box.size());
-    for (int k = 0; k < length(node.box); ++k)
-      node.values[k] = outcome.point[directions().columns[k]];
+    for (int k = 0; k < length(node.box); ++k) node.values[k] = point[directions().columns[k]];
     const bool is_last = round == MOST_ROUNDS || !is_worth_refining(node, refinable, stalls, round);
     if (!is_last && round % 4 != 0) continue;
-    const Change change = visit(node, outcome.point, round < MOST_ROUNDS);
+    const Change change = visit(node, point, round < MOST_ROUNDS);
     if (change == Change::PRUNED) return Fate::PRUNED;
     if (is_last && change == Change::SAME) break;
   }
@@ -76,7 +76,7 @@ bool Bounder::narrow(Node& node, const Ints& chosen) {
   if (!obbt_) obbt_.emplace(relaxation_.layout().pattern, relaxation_.layout().varying, context_);
   Ints columns;
   for (const int k : chosen) columns.push_back(directions().columns[k]);
-  const Program& lp = relaxation_.linear_program(node.box, node.focus);
+  const Program& lp = relaxation_.linear_program(node.box, node.focus, pruner_.cutoff);
   if (!obbt_->find_ranges(lp, node.basis, pruner_.cutoff, columns, kept_))
     return pruner_.gives_up();
   for (int c = 0; c < length(chosen); ++c) {
