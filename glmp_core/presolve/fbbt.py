@@ -59,6 +59,7 @@ class FBBT:
         sides[0] = cutoff - self._problem.constant
         ends = np.full(2 * width, np.inf)
         ends[:size], ends[width : width + size] = -lower, upper
+        is_told = False
         with np.errstate(all="ignore"):
             if not self._settle(ends, ends.copy()):
                 return None
@@ -69,7 +70,10 @@ class FBBT:
                 before = ends.copy()
                 if not self._through_rows(ends, sides):
                     return None
-                self._bound_factors(ends)
+                # Until a row narrows a product, its range tells its factors nothing.
+                is_told = is_told or (ends != before).reshape(2, -1)[:, self._products].any()
+                if is_told:
+                    self._bound_factors(ends)
                 self._bound_arguments(ends)
                 if not self._settle(ends, before):
                     return None

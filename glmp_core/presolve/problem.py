@@ -25,6 +25,10 @@ class Products(NamedTuple):
     coefficient: Floats
 
     def only(self, kept: Bools | Ints) -> "Products":
+        if kept.dtype == bool:
+            if kept.all():
+                return self
+            kept = kept.nonzero()[0]
         return Products(self.row[kept], self.left[kept], self.right[kept], self.coefficient[kept])
 
     def joined(self, *others: "Products") -> "Products":

@@ -1,6 +1,7 @@
 """The two ways in which a problem is rewritten: new products, and new variables."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -91,9 +92,11 @@ def expanded(problem: Problem, chosen: Bools) -> Problem:
     terms = problem.products.only(chosen)
     left, right = (problem.operands.take_rows(side) for side in (terms.left, terms.right))
     is_dense = len(distinct(terms.row)) * problem.size**2 < left.row_sizes @ right.row_sizes
-    monomials = (_dense_monomials if is_dense else _sparse_monomials)(terms, left, right)
     if is_dense:
-        problem = _charged(problem, _dense_losses(terms, left, right, monomials))
+        monomials, losses = _dense_monomials(problem, terms, left, right)
+        problem = loosened(problem, losses)
+    else:
+        monomials = _sparse_monomials(terms, left, right)
     return with_products(
         problem, problem.operands, problem.products.only(~chosen).joined(monomials)
     )
@@ -106,36 +109,29 @@ def _sparse_monomials(terms: Products, left: SparseMatrix, right: SparseMatrix) 
     return Products(terms.row[term], left.columns[right.rows], right.columns, coefficient)
 
 
-def _dense_monomials(terms: Products, left: SparseMatrix, right: SparseMatrix) -> Products:
-    """One matrix product for each row, which adds up like terms far faster than sorting does."""
-    rows, weighted, other = (
-        distinct(terms.row),
-        left.to_dense().T * terms.coefficient,
-        right.to_dense(),
-    )
-    tables = np.array([weighted[:, terms.row == row] @ other[terms.row == row] for row in rows])
-    tables = np.triu(tables) + np.triu(tables.transpose(0, 2, 1), 1)
-    table, first, second = np.nonzero(tables)
-    return Products(rows[table], first, second, tables[table, first, second])
+def _dense_monomials(
+    problem: Problem, terms: Products, left: SparseMatrix, right: SparseMatrix
+) -> tuple[Products, Floats]:
+    """One matrix product for each row, which adds up like terms far faster than sorting does.
 
-
-def _dense_losses(
-    terms: Products, left: SparseMatrix, right: SparseMatrix, monomials: Products
-) -> Products:
-    """A matrix product hides its sums, so their sizes come from a second one."""
-    parts = terms.coefficient, left.values, right.values
-    sizes = _dense_monomials(
-        terms._replace(coefficient=np.abs(terms.coefficient)), left.absolute, right.absolute
-    )
-    if not any((part % 1).any() for part in parts) and sizes.coefficient.max() < WHOLE_LIMIT:
-        return sizes.only(sizes.row < 0)
-    share = TERM_ERROR + EPSILON / 2 * np.bincount(terms.row)[sizes.row]
-    carried = monomials._replace(coefficient=-CARRIED * np.abs(monomials.coefficient))
-    row, first, second, errors = sizes._replace(coefficient=share * sizes.coefficient).joined(
-        carried
-    )
-    losses, _ = _merged(row, first, second, Addends(errors, 0 * errors))
-    return losses.only(losses.coefficient > 0)
+    It hides its sums, so their sizes, and with them each row's loss, come from a second one.
+    """
+    rows, counts = distinct(terms.row), np.bincount(terms.row)
+    weighted, other = left.to_dense().T * terms.coefficient, right.to_dense()
+    weighted, other = np.array([weighted, np.abs(weighted)]), np.array([other, np.abs(other)])
+    both = np.array([weighted[..., terms.row == row] @ other[:, terms.row == row] for row in rows])
+    first, second = np.nonzero(np.arange(problem.size) >= np.arange(problem.size)[:, None])
+    mirrored = np.where(first != second, both[..., second, first], 0.0)
+    values, sizes = (both[..., first, second] + mirrored).transpose(1, 0, 2)
+    losses = np.zeros(problem.row_count)
+    numbers = np.concatenate([terms.coefficient, left.values, right.values])
+    if (numbers != np.rint(numbers)).any() or not sizes.max() < WHOLE_LIMIT:
+        shares = TERM_ERROR + EPSILON / 2 * counts[rows, None]
+        errors = np.maximum(shares * sizes - CARRIED * np.abs(values), 0.0)
+        reaches = reach(problem.lower, problem.upper)
+        losses[rows] = errors @ (reaches[first] * reaches[second])
+    table, pair = np.nonzero(values)
+    return Products(rows[table], first[pair], second[pair], values[table, pair]), losses
 
 
 def _with_shifts_multiplied_out(
@@ -144,13 +140,13 @@ def _with_shifts_multiplied_out(
     """(u + a)(v + b) = u v + b u + a v + a b: all but u v goes to the linear part."""
     (row, left, right, coefficient), linear, count = products, problem.linear, problem.row_count
     others = shifts.values[np.concatenate([right, left])]
-    terms = np.flatnonzero(others)
+    terms = others.nonzero()[0]
     picked = factors.take_rows(np.concatenate([left, right])[terms])
-    terms = terms[picked.rows]
-    added = Addends.product(np.tile(coefficient, 2)[terms], others[terms], picked.values)
+    others, terms = others[terms][picked.rows], (terms % max(len(row), 1))[picked.rows]
+    added = Addends.product(coefficient[terms], others, picked.values)
     linear, losses = summed_entries(
         linear.shape,
-        np.concatenate([linear.rows, np.tile(row, 2)[terms]]),
+        np.concatenate([linear.rows, row[terms]]),
         np.concatenate([linear.columns, picked.columns]),
         Addends.product(linear.values).joined(added),
     )
@@ -171,42 +167,44 @@ def _as_operands(factors: SparseMatrix, used: Ints) -> tuple[Ints, Floats, Spars
     """Write each used factor as weight * operand. Forms equal up to sign become one."""
     count, size = factors.shape
     operand, weight = np.zeros(count, dtype=np.intp), np.ones(count)
-    is_single = factors.row_sizes[used] == 1
-    first = factors.starts[used[is_single]]
-    operand[used[is_single]], weight[used[is_single]] = (
-        factors.columns[first],
-        factors.values[first],
-    )
+    first, is_form = factors.starts[used], factors.row_sizes[used] > 1
+    operand[used], leading = factors.columns[first], factors.values[first]
+    weight[used] = np.where(is_form, np.sign(leading), leading)
+    used = used[is_form]
+    forms = factors.take_rows(used)
+    forms = forms.with_values(forms.values * weight[used][forms.rows])
+    columns, values = forms.columns, forms.values
     index_of: dict[bytes, int] = {}
-    firsts: list[int] = []
-    for factor in used[~is_single].tolist():
-        span = slice(factors.starts[factor], factors.starts[factor + 1])
-        weight[factor] = np.sign(factors.values[span.start])
-        key = factors.columns[span].tobytes() + (weight[factor] * factors.values[span]).tobytes()
-        if key not in index_of:
-            index_of[key] = len(firsts)
-            firsts.append(factor)
-        operand[factor] = size + index_of[key]
-    chosen = np.array(firsts, dtype=np.intp)
-    forms = factors.take_rows(chosen)
-    return operand, weight, forms.with_values(forms.values * weight[chosen][forms.rows])
+    indices = [
+        index_of.setdefault(columns[a:b].tobytes() + values[a:b].tobytes(), len(index_of))
+        for a, b in pairwise(forms.starts.tolist())
+    ]
+    operand[used] = size + np.array(indices, dtype=np.intp)
+    if len(index_of) < len(indices):
+        forms = forms.take_rows(np.unique(indices, return_index=True)[1])
+    return operand, weight, forms
 
 
 def _merged(row: Ints, left: Ints, right: Ints, weights: Addends) -> tuple[Products, Products]:
     """Sorted, with left <= right, like terms added up and zeros dropped; and their losses."""
     low, high = np.minimum(left, right), np.maximum(left, right)
-    order = np.lexsort((high, low, row))
+    width = int(high.max(initial=0)) + 1
+    fits = (int(row.max(initial=0)) + 1) * width**2 < 2**63  # one key sorts far faster than three
+    order = (
+        ((row * width + low) * width + high).argsort(kind="stable")
+        if fits
+        else np.lexsort((high, low, row))
+    )
     row, low, high = row[order], low[order], high[order]
     is_first = np.ones(len(order), dtype=bool)
     is_first[1:] = (row[1:] != row[:-1]) | (low[1:] != low[:-1]) | (high[1:] != high[:-1])
     sums = Addends(weights.values[order], weights.inexact[order])
     if not is_first.all():
         sums = sums.summed(np.cumsum(is_first) - 1, int(is_first.sum()))
-    merged, losses = (
-        Products(row[is_first], low[is_first], high[is_first], sums.values),
-        sums.losses,
-    )
-    return merged.only(sums.values != 0), merged._replace(coefficient=losses).only(losses > 0)
+        row, low, high = row[is_first], low[is_first], high[is_first]
+    losses = sums.losses
+    merged, lost = Products(row, low, high, sums.values), Products(row, low, high, losses)
+    return merged.only(sums.values != 0), lost.only(losses > 0)
 
 
 def _charged(problem: Problem, losses: Products) -> Problem:

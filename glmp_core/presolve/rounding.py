@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glmp_core.arrays import EPSILON, Bools, Floats, Ints, SparseMatrix, accurate_sum_by, sum_by
+from glmp_core.arrays import EPSILON, Floats, Ints, SparseMatrix, accurate_sum_by, sum_by
 from glmp_core.lp.dual_bound import CARRIED, FAR_END
 from glmp_core.modeling.terms import Product, Terms
 from glmp_core.presolve.problem import Problem
 
 WHOLE_LIMIT = 2.0**53
+# No rounded decimal ends in 29 zero bits, and two such numbers multiply exactly.
+LOW_BITS = 2**29 - 1
 TERM_ERROR = 4 * EPSILON  # of a product of up to three typed numbers
 
 
@@ -29,13 +31,14 @@ class Addends(NamedTuple):
     @classmethod
     def product(cls, *factors: Floats) -> "Addends":
         values, *others = factors
-        is_whole, is_short = _is_whole(values), _is_short(values)
+        is_whole, bits = values == np.rint(values), values.view(np.int64)
         for factor in others:
-            is_whole, is_short = is_whole & _is_whole(factor), is_short & _is_short(factor)
-            is_short &= _is_short(values)
+            is_whole &= factor == np.rint(factor)
+            bits = bits | factor.view(np.int64) | values.view(np.int64)
             values = values * factor
-        is_exact = is_short | (is_whole & (np.abs(values) < WHOLE_LIMIT))
-        return cls(values, np.where(is_exact, 0.0, np.abs(values)))
+        sizes = np.abs(values)
+        is_exact = (bits & LOW_BITS == 0) | (is_whole & (sizes < WHOLE_LIMIT))
+        return cls(values, np.where(is_exact, 0.0, sizes))
 
     def joined(self, other: "Addends") -> "Addends":
         return Addends(*map(np.concatenate, zip(self, other, strict=True)))
@@ -78,33 +81,22 @@ def with_constants(problem: Problem, constants: Addends) -> Problem:
     """The problem with a constant added to each function."""
     if not (constants.values.any() or constants.inexact.any()):
         return problem
-    # With its sign turned, the objective's constant moves as an upper side does.
-    caps = np.append(-problem.constant, problem.row_upper[1:])
-    lower, lower_room = _moved(problem.row_lower, constants)
-    upper, upper_room = _moved(caps, constants)
-    upper += upper_room
-    return replace(
-        problem,
-        constant=0.0 - float(upper[0]),
-        row_lower=lower - lower_room,
-        row_upper=np.append(np.inf, upper[1:]),
-    )
-
-
-def _moved(sides: Floats, constants: Addends) -> tuple[Floats, Floats]:
-    """sides - constants, and the errors that those numbers cannot carry."""
+    sides = np.array([problem.row_lower, problem.row_upper])
+    sides[1, 0] = -problem.constant  # with its sign turned, it moves as an upper side does
     moved, is_finite = sides - constants.values, np.isfinite(sides)
-    before = constants.inexact + Addends.product(np.where(is_finite, sides, 0.0)).inexact
     # A result that looks exact will be taken for it, so it carries nothing.
-    after = Addends.product(np.where(is_finite, moved, 0.0)).inexact
-    return moved, CARRIED * np.maximum(before - after, 0.0) * is_finite
+    before, after = Addends.product(np.where(is_finite, [sides, moved], 0.0)).inexact
+    room = CARRIED * np.maximum(constants.inexact + before - after, 0.0) * is_finite
+    upper = moved[1] + room[1]
+    constant, upper[0] = 0.0 - float(upper[0]), np.inf
+    return replace(problem, constant=constant, row_lower=moved[0] - room[0], row_upper=upper)
 
 
 def loosened(problem: Problem, losses: Floats) -> Problem:
     """The problem that holds whichever way each function is off, by up to its loss."""
     if not losses.any():
         return problem
-    losses = np.nan_to_num(losses, nan=1e300, posinf=1e300)
+    losses = np.fmin(losses, 1e300)
     return replace(
         problem,
         constant=float(_below(np.array(problem.constant), losses[0])),
@@ -131,14 +123,3 @@ def reach(lower: Floats, upper: Floats) -> Floats:
 
 def _below(sides: Floats, losses: Floats) -> Floats:
     return np.where(losses > 0, np.nextafter(sides - losses, -np.inf), sides)
-
-
-def _is_whole(values: Floats) -> Bools:
-    is_whole: Bools = (values == np.rint(values)) & (np.abs(values) < WHOLE_LIMIT)
-    return is_whole
-
-
-def _is_short(values: Floats) -> Bools:
-    """No rounded decimal ends in 29 zero bits, and two such numbers multiply exactly."""
-    is_short: Bools = (values.view(np.int64) & (2**29 - 1)) == 0
-    return is_short

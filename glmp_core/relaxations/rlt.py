@@ -41,10 +41,9 @@ def expansion_size(problem: Problem) -> int:
 
 def with_row_products(problem: Problem, description: str) -> Formulation:
     problem = with_expansions(problem)
-    rows, variables = row_products(problem, tight_rows(problem) | _is_equation(problem))
-    larger = _with_row_products(problem, rows, variables)
-    is_dense = len(problem.products.row) > MOST_EAGER_PRODUCTS
-    is_dense &= bool(tight_rows(problem).any())
+    is_tight = tight_rows(problem)
+    larger = _with_row_products(problem, *row_products(problem, is_tight))
+    is_dense = len(problem.products.row) > MOST_EAGER_PRODUCTS and bool(is_tight.any())
     return Formulation(larger, description, stated=problem.size, lazy=is_dense)
 
 
@@ -58,8 +57,9 @@ def tight_rows(problem: Problem) -> Bools:
     return marked(linear.rows[sets_bound], problem.row_count) & problem.is_linear_row
 
 
-def row_products(problem: Problem, chosen: Bools) -> tuple[Ints, Ints]:
+def row_products(problem: Problem, is_tight: Bools) -> tuple[Ints, Ints]:
     """The pairs (row, variable) whose product consists mostly of products that are there."""
+    chosen = is_tight | _is_equation(problem)
     size, terms = problem.size, problem.products.only(problem.products.right < problem.size)
     ends = np.concatenate([terms.left, terms.right]), np.concatenate([terms.right, terms.left])
     partners = SparseMatrix.from_triplets((size, size), *ends, np.ones(len(ends[0])))
@@ -73,7 +73,7 @@ def row_products(problem: Problem, chosen: Bools) -> tuple[Ints, Ints]:
         partners.with_values(np.ones(len(partners.values)))
     )
     sizes = members.row_sizes[shared.rows]
-    new = np.where(tight_rows(problem)[rows][shared.rows], NEW_SHARE * sizes, sizes // 4)
+    new = np.where(is_tight[rows][shared.rows], NEW_SHARE * sizes, sizes // 4)
     is_useful = (shared.values >= 2) & (shared.values >= sizes - np.maximum(1, new))
     return rows[shared.rows[is_useful]], shared.columns[is_useful]
 
