@@ -373,3 +373,11 @@ def test_a_misshapen_node_raises_and_names_its_array(field):
     with pytest.raises(ValueError, match=field):
         compiled.add(node._replace(**{field: np.zeros(1)}))
     assert len(compiled) == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ranges_that_contract_prove_the_optimum_without_a_tree(seed):
+    model = families.generate("positive", 10, 20, 40, seed).to_model()
+    ours, glops = solve(model), solve(model, backend="glop")
+    assert_agree(ours, glops)
+    assert ours.status == "optimal" and ours.nodes < 10 < glops.nodes

@@ -7,6 +7,7 @@ namespace {
 
 constexpr int MOST_ROUNDS = 60;
 constexpr int MOST_STALLS = 12;  // rounds in a row that do not raise the bound
+constexpr double NOTABLE = 0.9;  // a range that shrinks below this share has gained something
 
 }  // namespace
 
@@ -72,16 +73,24 @@ Bounder::Change Bounder::visit(Node& node, const Floats& point, bool may_narrow)
   return pruner_.narrows(node.box, kept_, directions().integer) ? Change::NARROWED : Change::PRUNED;
 }
 
+// Each end's gain tightens the LPs of the next ones, as in the Gauss-Seidel method.
 bool Bounder::narrow(Node& node, const Ints& chosen) {
   if (!obbt_) obbt_.emplace(relaxation_.layout().pattern, relaxation_.layout().varying, context_);
-  Ints columns;
-  for (const int k : chosen) columns.push_back(directions().columns[k]);
-  const Program& lp = relaxation_.linear_program(node.box, node.focus, pruner_.cutoff);
-  if (!obbt_->find_ranges(lp, node.basis, pruner_.cutoff, columns, kept_))
-    return pruner_.gives_up();
-  for (int c = 0; c < length(chosen); ++c) {
-    const int k = chosen[c];
-    if (!pruner_.narrows(node.box[k], kept_[c], directions().integer[k] != 0)) return false;
+  obbt_->start_from(node.basis);
+  const double cutoff = pruner_.cutoff;
+  bool is_stale = true;
+  for (const double sign : {1.0, -1.0}) {
+    for (const int k : chosen) {
+      if (is_stale)
+        obbt_->set_program(relaxation_.linear_program(node.box, node.focus, cutoff), cutoff);
+      const double end = sign * obbt_->least(directions().columns[k], sign);
+      if (sign * end == INF) return pruner_.gives_up();
+      Interval& range = node.box[k];
+      const double width = range.width(), inner = range.nearest(end);
+      const Interval kept = sign > 0 ? Interval{inner, INF} : Interval{-INF, inner};
+      if (!pruner_.narrows(range, kept, directions().integer[k] != 0)) return false;
+      is_stale = range.width() < NOTABLE * width;
+    }
   }
   return true;
 }
@@ -99,7 +108,7 @@ bool Bounder::propagate(Box& box) {
   const bool is_empty = !relaxation_.tighten(kept_, pruner_.cutoff);
   bool has_paid = is_empty;
   for (int k = 0; k < length(box); ++k)
-    has_paid = has_paid || kept_[k].width() < 0.9 * box[k].width();
+    has_paid = has_paid || kept_[k].width() < NOTABLE * box[k].width();
   propagations_.report(has_paid);
   if (is_empty) return pruner_.gives_up();
   return pruner_.narrows(box, kept_, directions().integer);

@@ -9,7 +9,7 @@
 
 namespace glmp {
 
-// A HARD node is one for Python: its LP is unbounded, failed or imprecise, or needs a new layout.
+// A HARD node is one for Python: its LP is unbounded, failed or imprecise.
 enum class Fate : std::uint8_t { SOLVED, PRUNED, HARD };
 
 class Bounder {

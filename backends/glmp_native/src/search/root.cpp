@@ -9,6 +9,9 @@ constexpr double FIRST_SHARE = 0.5, MANY_DIRECTIONS = 10;
 // Rounds follow each other while ranges shrink by this share on average. The next ones wait for a
 // tree so many times as large.
 constexpr double WORTHWHILE_SHRINKAGE = 0.15, TREE_GROWTH = 4;
+// The loosest direction alone is tried sooner, and rounds follow if it shrinks by this share.
+constexpr double PROMISING_SHRINKAGE = 0.3;
+constexpr double LEAST_SLACK = 0.3;  // of the mean: a direction with less sits a round out
 // In so few dimensions, splitting narrows the ranges with cheaper LPs.
 constexpr int FEW_DIRECTIONS = 3, MOST_ROUNDS_AT_ONCE = 10;
 constexpr double PIVOTS_PER_LP = 5;  // what an LP costs besides its pivots
@@ -44,20 +47,32 @@ bool Root::clip(Node& node) {
 }
 
 bool Root::narrow_if_due(Bounder& bounder) {
-  if (std::isnan(due_at_) && bounder.first_pivots() != NONE) {
-    const double count = length(open_directions());
-    const double round = 2 * count * (bounder.first_pivots() + PIVOTS_PER_LP);
-    due_at_ =
-        count > FEW_DIRECTIONS ? FIRST_SHARE * round * std::max(count / MANY_DIRECTIONS, 1.0) : INF;
-  }
+  if (std::isnan(due_at_) && bounder.first_pivots() != NONE) schedule(bounder.first_pivots());
+  const bool is_due = work() >= due_at_, may_probe = work() >= probe_at_ && pruner_.cutoff < INF;
   // Only a lower cutoff can move ranges that have been optimised before.
-  if (!(work() >= due_at_) || pruner_.cutoff == cutoff_ || fate_ == Fate::PRUNED) return true;
+  if (!(is_due || may_probe) || pruner_.cutoff == cutoff_ || is_pruned()) return true;
+  incumbents_.polish();
   fate_ = bounder.bound(node_);
-  for (int round = 0; round < MOST_ROUNDS_AT_ONCE && fate_ == Fate::SOLVED; ++round) {
-    if (narrow(bounder) < WORTHWHILE_SHRINKAGE) break;
+  probe_at_ = INF;
+  if (!is_due) {
+    Ints chosen = loosest_first();
+    chosen.resize(std::min(length(chosen), 1));
+    if (narrow(bounder, chosen) < PROMISING_SHRINKAGE) return !is_hard();
+  }
+  for (int round = 0; round < MOST_ROUNDS_AT_ONCE; ++round) {
+    incumbents_.polish();
+    cutoff_ = pruner_.cutoff;
+    if (narrow(bounder, loosest_first()) < WORTHWHILE_SHRINKAGE) break;
   }
   due_at_ = TREE_GROWTH * (work() + PIVOTS_PER_LP);
-  return fate_ != Fate::HARD;
+  return !is_hard();
+}
+
+void Root::schedule(int first_pivots) {
+  const double count = length(open_directions()), of_direction = 2 * (first_pivots + PIVOTS_PER_LP);
+  probe_at_ = count > FEW_DIRECTIONS ? FIRST_SHARE * of_direction : INF;
+  due_at_ =
+      count > FEW_DIRECTIONS ? probe_at_ * count * std::max(count / MANY_DIRECTIONS, 1.0) : INF;
 }
 
 double Root::work() const {
@@ -78,13 +93,25 @@ bool Root::is_wide() const {
                      [&](int k) { return node_.box[k].width() > WIDE; });
 }
 
-// One round. Returns the mean share by which the ranges shrank.
-double Root::narrow(Bounder& bounder) {
-  incumbents_.polish();
-  cutoff_ = pruner_.cutoff;
+// By slack: what a direction's secant may take from the root's bound. Planes show none.
+Ints Root::loosest_first() const {
+  Ints chosen = open_directions();
+  if (node_.proof.bound == -INF) return chosen;
+  const auto slack = [&](int k) {
+    return finite_or(node_.proof.curvature[k] * std::pow(node_.box[k].width(), 2), 0);
+  };
+  std::stable_sort(chosen.begin(), chosen.end(), [&](int a, int b) { return slack(a) > slack(b); });
+  double mean = 0;
+  for (const int k : chosen) mean += slack(k) / length(chosen);
+  while (!chosen.empty() && slack(chosen.back()) > 0 && slack(chosen.back()) < LEAST_SLACK * mean)
+    chosen.pop_back();
+  return chosen;
+}
+
+// Returns the mean share by which the ranges shrank.
+double Root::narrow(Bounder& bounder, const Ints& chosen) {
+  if (chosen.empty() || fate_ != Fate::SOLVED) return 0;
   const Box before = node_.box;
-  const Ints chosen = open_directions();
-  if (chosen.empty()) return 0;
   fate_ = bounder.narrow(node_, chosen) ? bounder.bound(node_) : Fate::PRUNED;
   double sum = 0;
   for (const int k : chosen) sum += shrinkage(before[k], node_.box[k]);

@@ -9,6 +9,7 @@ class Root {
  public:
   Root(const Directions& directions, Incumbents& incumbents, Pruner& pruner, const LPContext& lps);
 
+  [[nodiscard]] bool is_pruned() const { return fate_ == Fate::PRUNED; }
   [[nodiscard]] bool is_hard() const { return fate_ == Fate::HARD; }
   // Takes over what Python's root has learnt.
   void narrow_to(const Box& box);
@@ -21,7 +22,9 @@ class Root {
   [[nodiscard]] double work() const;
   [[nodiscard]] Ints open_directions() const;
   [[nodiscard]] bool is_wide() const;
-  double narrow(Bounder& bounder);
+  [[nodiscard]] Ints loosest_first() const;
+  void schedule(int first_pivots);
+  double narrow(Bounder& bounder, const Ints& chosen);
 
   Incumbents& incumbents_;
   Pruner& pruner_;
@@ -29,7 +32,8 @@ class Root {
   Bools nonconvex_, integer_;
   Node node_;
   Fate fate_ = Fate::SOLVED;
-  double due_at_ = NAN;  // an amount of work; NaN until the first LP has shown what one costs
+  // Amounts of work. NaN until the first LP has shown what one costs.
+  double due_at_ = NAN, probe_at_ = NAN;
   double cutoff_ = NAN;  // at the last round
 };
 

@@ -13,7 +13,7 @@ Tree::Tree(const Fields& problem, const Fields& relaxation, Rule rule, Selection
 
 bool Tree::run(const std::function<bool()>& wants_pause) {
   while (Node* node = frontier.next(pruner.cutoff)) {
-    if (pruner.closes(node->bound)) {
+    if (pruner.closes(root_.is_pruned() ? std::max(node->bound, pruner.cutoff) : node->bound)) {
       frontier.take();
     } else if (node->is_solved) {
       if (!splitter_.split(*node, frontier)) return false;

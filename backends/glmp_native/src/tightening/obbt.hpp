@@ -13,16 +13,17 @@ class OBBT {
  public:
   OBBT(const Pattern& pattern, const Ints& varying, LPContext& context);
 
-  // The range of each of the columns. False if no point is below the cutoff.
-  bool find_ranges(const Program& lp, const States& basis, double cutoff, const Ints& columns,
-                   Box& ranges);
+  // Starts a round, whose LPs go on from this basis where they have none of their own.
+  void start_from(const States& basis);
+  void set_program(const Program& lp, double cutoff);
+  // The least value of sign * column. Infinite if no point is below the cutoff.
+  double least(int column, double sign);
 
  private:
-  void cap(const Program& lp, double cutoff);
-
   CheckedLP solver_;
   std::map<int, States> bases_;  // in which each end was last found
   Program capped_;               // with the cost as its last row
+  Box reached_;                  // by each column, at the round's points
 };
 
 }  // namespace glmp
