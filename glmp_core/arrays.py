@@ -102,6 +102,10 @@ class SparseMatrix:
         return cls((dense.shape[0], dense.shape[1]), rows, columns, dense[rows, columns])
 
     @classmethod
+    def empty(cls, shape: tuple[int, int]) -> "SparseMatrix":
+        return cls(shape, np.arange(0), np.arange(0), np.zeros(0))
+
+    @classmethod
     def identity(cls, size: int) -> "SparseMatrix":
         return cls((size, size), np.arange(size), np.arange(size), np.ones(size))
 
@@ -132,7 +136,7 @@ class SparseMatrix:
         """Row i holds the entries `starts[i]` to `starts[i + 1]`."""
         return self.rows.searchsorted(np.arange(self.shape[0] + 1))
 
-    @property
+    @cached_property
     def row_sizes(self) -> Ints:
         return self.starts[1:] - self.starts[:-1]
 
@@ -143,6 +147,15 @@ class SparseMatrix:
     @cached_property
     def absolute(self) -> "SparseMatrix":
         return self.with_values(np.abs(self.values))
+
+    @cached_property
+    def beside_minus_identity(self) -> "SparseMatrix":
+        """[A, -I]."""
+        (height, width), count = self.shape, len(self.values)
+        rows = np.arange(height).repeat(self.row_sizes + 1)
+        columns, values, own = width + rows, np.full(len(rows), -1.0), np.arange(count) + self.rows
+        columns[own], values[own] = self.columns, self.values
+        return SparseMatrix((height, width + height), rows, columns, values).without_zeros()
 
     def take_rows(self, chosen: Ints) -> "SparseMatrix":
         """The chosen rows, in the given order and with repeats."""

@@ -14,6 +14,8 @@ DEEPEST = 12  # each sweep settles one more level of nesting
 class Completion:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._defined = problem, problem.definitions
+        if not self._defined:
+            return
         rows, linear, products = self._defined.row, problem.linear, problem.products
         own = np.full(problem.row_count, -1)
         own[rows] = self._defined.variable
@@ -32,8 +34,10 @@ class Completion:
         self._senses[self._defined.variable] = self._defined.sense
 
     def completed(self, x: Floats) -> Floats:
+        if not self._defined:
+            return x
         problem, defined, ratios = self._problem, self._defined, self._ratios
-        for _ in range(DEEPEST if len(defined) else 0):
+        for _ in range(DEEPEST):
             slopes = ratios.coefficient * problem.operand_values(x)[self._partners]
             pivots = self._pivots + sum_by(ratios.row, slopes, problem.row_count)
             steps = (self._sides - problem.functions(x)[defined.row]) / pivots[defined.row]

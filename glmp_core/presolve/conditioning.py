@@ -14,6 +14,11 @@ HUGE_SIDE = 1e20
 
 def without_huge_bounds(problem: Problem) -> Problem:
     """Many tools spell infinity as 1e20. No LP could use such a bound, and points are checked."""
+    ends = np.abs(
+        np.concatenate([problem.lower, problem.upper, problem.row_lower, problem.row_upper])
+    )
+    if not ((ends >= LARGEST_BOUND) & (ends < np.inf)).any():
+        return problem
     is_wide = problem.upper - problem.lower >= LARGEST_BOUND
     lower = np.where(is_wide & (problem.lower <= -LARGEST_BOUND), -np.inf, problem.lower)
     upper = np.where(is_wide & (problem.upper >= LARGEST_BOUND), np.inf, problem.upper)

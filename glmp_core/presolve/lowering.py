@@ -1,6 +1,5 @@
 """From a statement's terms to a problem's arrays."""
 
-import math
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import chain
@@ -106,19 +105,21 @@ class _Lowering:
                 is_far,
                 (*terms.errors.items(), *terms.nested_errors),
                 terms.constant,
-                tuple(terms.linear.items()),
+                tuple(terms.linear),
+                tuple(terms.linear.values()),
                 tuple(terms.quadratic.items()),
                 tuple((c, self._factor(u), self._factor(v)) for c, u, v in terms.products),
             )
-            if key not in self.factor_of:
-                self.factor_of[key] = len(self.factors)
+            index = self.factor_of[terms, is_far] = self.factor_of.setdefault(
+                key, len(self.factors)
+            )
+            if index == len(self.factors):
                 self._add_factor(terms, is_far)
-            self.factor_of[terms, is_far] = self.factor_of[key]
         return self.factor_of[terms, is_far]
 
     def _add_factor(self, terms: Terms, is_far: bool) -> None:
-        largest = max(map(abs, terms.linear.values()), default=math.inf)
-        if abs(terms.constant) > LARGEST_SHIFT * largest:
+        size = abs(terms.constant)
+        if terms.linear and all(size > LARGEST_SHIFT * abs(c) for c in terms.linear.values()):
             is_far = is_far or not self._has_large_units(terms)
         if terms.degree <= 1 and not (is_far or terms.nested_errors) and self._is_sharp(terms):
             if terms.errors:

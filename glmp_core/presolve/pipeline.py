@@ -154,9 +154,10 @@ def _reduced(result: Presolved, clock: Clock) -> Presolved:
     if result.problem.integer.any():
         result = replace(result, problem=with_least_big_m(_propagated(result.problem)))
     problem, units = scaled(result.problem)
-    kept = np.arange(problem.size)
-    diagonal = SparseMatrix.identity(problem.size).with_values(units)
-    result = result.after(problem, Substitution(kept, diagonal, np.zeros(problem.size)))
+    if problem is not result.problem:
+        kept = np.arange(problem.size)
+        diagonal = SparseMatrix.identity(problem.size).with_values(units)
+        result = result.after(problem, Substitution(kept, diagonal, np.zeros(problem.size)))
     clock.check()
     result = replace(result, problem=_propagated(result.problem))
     if smaller := without_fixed_variables(result.problem):

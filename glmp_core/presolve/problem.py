@@ -165,8 +165,7 @@ class Problem:
         count = self.forms.shape[0]
         if count == 0:
             return self
-        new, size = np.arange(count), self.size + count
-        ties = self.forms.plus(SparseMatrix((count, size), new, self.size + new, -np.ones(count)))
+        size, ties = self.size + count, self.forms.beside_minus_identity
         lower, upper = linear_ranges(self.forms, self.lower, self.upper)
         return replace(
             self,
@@ -177,7 +176,7 @@ class Problem:
             linear=SparseMatrix.stacked(self.linear, ties),
             row_lower=np.concatenate([self.row_lower, np.zeros(count)]),
             row_upper=np.concatenate([self.row_upper, np.zeros(count)]),
-            forms=SparseMatrix.from_dense(np.zeros((0, size))),
+            forms=SparseMatrix.empty((0, size)),
         )
 
     def _form_names(self) -> tuple[str, ...]:

@@ -72,7 +72,8 @@ def _with_constant_curves_folded(problem: Problem, is_fixed: Bools) -> Problem:
 
 def with_needed_sides(problem: Problem) -> Problem:
     """Drop the side of a definition that no optimum leans on, so that a convex one stays so."""
-    defined = problem.definitions
+    if not (defined := problem.definitions):
+        return problem
     sides = np.zeros(problem.row_count)
     sides[defined.row] = defined.side * problem.has_products[defined.row]
     return replace(
@@ -89,6 +90,8 @@ def with_factors_recovered(problem: Problem, stated: int) -> tuple[Problem, Subs
     """
     linear, size = problem.linear, problem.size
     is_definition = problem.is_linear_row & (problem.row_lower == problem.row_upper)
+    if not is_definition.any():
+        return None
     is_candidate = problem.is_factor[:size] & ~problem.integer & (np.arange(size) < stated)
     is_candidate &= np.bincount(linear.columns[linear.rows > 0], minlength=size) == 1
     is_candidate[problem.curves.argument] = False

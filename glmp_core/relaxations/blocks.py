@@ -70,6 +70,10 @@ def blocks(problem: Problem, chosen: Bools) -> Iterator[Block]:
     if not chosen.any():
         return
     row, left, right, _ = problem.products
+    if (left >= problem.size).all():  # only forms, so each function is one block
+        for each in distinct(row[chosen]):
+            yield Block(problem, np.arange(*row.searchsorted([each, each + 1])))
+        return
     size, count = problem.size, len(row)
     # One graph node for each variable in each row, and one for all the forms of a row.
     ends = np.concatenate([row, row]) * (size + 1) + np.minimum(np.concatenate([left, right]), size)

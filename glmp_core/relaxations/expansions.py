@@ -27,7 +27,7 @@ def with_expansions(problem: Problem) -> Problem:
     both = Products(rows, left, right, ones), Products(rows, left, right, -ones)
     larger = replace(
         problem,
-        linear=SparseMatrix.stacked(problem.linear, SparseMatrix.from_dense(np.zeros((count, 0)))),
+        linear=SparseMatrix.stacked(problem.linear, SparseMatrix.empty((count, 0))),
         row_lower=np.append(problem.row_lower, 0 * ones),
         row_upper=np.append(problem.row_upper, 0 * ones),
         products=problem.products.joined(*both),

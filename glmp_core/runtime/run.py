@@ -84,7 +84,8 @@ class Run:
 
     def _wind_down(self) -> None:
         """End the workers and save, also after an error. A further Ctrl-C asks for no more."""
-        if isinstance(stage := self._stage, Searching):
+        stage = self._stage
+        if isinstance(stage, Searching) and not (self._checkpoint is None and stage.is_alone):
             with suppress(KeyboardInterrupt), signals_held():
                 stage.searcher.close()
                 self._saving.save(stage.tree, [])

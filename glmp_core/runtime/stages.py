@@ -76,6 +76,10 @@ class Searching(SettingUp):
         self.tree, self.searcher = tree, Alone(tree)
 
     @property
+    def is_alone(self) -> bool:
+        return isinstance(self.searcher, Alone)
+
+    @property
     def method(self) -> str:
         return self.tree.method
 

@@ -64,7 +64,7 @@ class Pruner:
 
 def _objective_step(problem: Problem) -> float:
     """The spacing of the objective's values where it has only integer variables, or else 0."""
-    if (problem.curves.row == 0).any():
+    if not problem.integer.any() or (problem.curves.row == 0).any():
         return 0.0
     terms = problem.products.only(problem.products.row == 0)
     linear = problem.linear.only(problem.linear.rows == 0)

@@ -38,8 +38,10 @@ class Batch:
         self._linear = SparseMatrix.from_triplets(
             (len(nodes), size),
             np.repeat(places, counts),
-            np.fromiter(chain.from_iterable(node.linear for node in nodes), np.intp),
-            np.fromiter(chain.from_iterable(node.linear.values() for node in nodes), np.float64),
+            np.fromiter(chain.from_iterable(node.linear for node in nodes), np.intp, sum(counts)),
+            np.fromiter(
+                chain.from_iterable(node.linear.values() for node in nodes), np.float64, sum(counts)
+            ),
         )
         pairs = chain.from_iterable(node.quadratic for node in nodes)
         self._left, self._right = np.fromiter(chain.from_iterable(pairs), np.intp).reshape(-1, 2).T

@@ -109,12 +109,16 @@ class Terms:
         """Every distinct factor and argument below these terms, innermost first, and the terms."""
         seen, stack = {id(self)}, [(self, iter(self.inner))]
         while stack:
-            part = next((part for part in stack[-1][1] if id(part) not in seen), None)
-            if part is None:
-                yield stack.pop()[0]
-            else:
+            for part in stack[-1][1]:
+                if id(part) in seen:
+                    continue
                 seen.add(id(part))
-                stack.append((part, iter(part.inner)))
+                if part.products or part.calls:
+                    stack.append((part, iter(part.inner)))
+                    break
+                yield part
+            else:
+                yield stack.pop()[0]
 
     def value(self, point: Sequence[float]) -> float:
         """NaN where a function is undefined."""

@@ -101,7 +101,7 @@ class _Pool:
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
-        self.cuts = Cuts(SparseMatrix.from_dense(np.zeros((capacity, 0))), np.ones(capacity))
+        self.cuts = Cuts(SparseMatrix.empty((capacity, 0)), np.ones(capacity))
 
     def added_to(self, lp: LinearProgram) -> LinearProgram:
         return replace(
@@ -157,7 +157,7 @@ def _with_all_planes(problem: Problem) -> Problem:
     reaches = sizes[terms.left] * sizes[terms.right]
     terms = terms._replace(row=0 * terms.row, coefficient=power_of_two(1 / reaches))
     side = np.array([2.0 * len(reaches) + 1])
-    empty = SparseMatrix.from_dense(np.zeros((1, problem.size)))
+    empty = SparseMatrix.empty((1, problem.size))
     return with_rows(problem, empty, terms, -side, side)
 
 

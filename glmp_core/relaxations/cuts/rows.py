@@ -24,7 +24,7 @@ class Cuts(NamedTuple):
 
     @classmethod
     def none(cls) -> "Cuts":
-        return cls(SparseMatrix.from_dense(np.zeros((0, 0))), np.zeros(0))
+        return cls(SparseMatrix.empty((0, 0)), np.zeros(0))
 
     def take(self, chosen: Ints) -> "Cuts":
         return Cuts(self.matrix.take_rows(chosen), self.sides[chosen])

@@ -42,7 +42,7 @@ class Snapshot:
             point=None,
             bound=-math.inf,
             floor=math.inf,
-            meaning=Meaning(SparseMatrix.from_dense(np.zeros((0, variables))), []),
+            meaning=Meaning(SparseMatrix.empty((0, variables)), []),
             lower=np.zeros((1, 0)),
             upper=np.zeros((1, 0)),
             bounds=np.array([-math.inf]),

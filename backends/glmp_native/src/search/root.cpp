@@ -55,9 +55,9 @@ bool Root::narrow_if_due(Bounder& bounder) {
   fate_ = bounder.bound(node_);
   probe_at_ = INF;
   if (!is_due) {
-    Ints chosen = loosest_first();
-    chosen.resize(std::min(length(chosen), 1));
-    if (narrow(bounder, chosen) < PROMISING_SHRINKAGE) return !is_hard();
+    const Ints chosen = loosest_first();
+    const bool has_only_secants = !chosen.empty() && slack(chosen.back()) > 0;
+    if (!has_only_secants || narrow(bounder, {chosen[0]}) < PROMISING_SHRINKAGE) return !is_hard();
   }
   for (int round = 0; round < MOST_ROUNDS_AT_ONCE; ++round) {
     incumbents_.polish();
@@ -93,13 +93,14 @@ bool Root::is_wide() const {
                      [&](int k) { return node_.box[k].width() > WIDE; });
 }
 
-// By slack: what a direction's secant may take from the root's bound. Planes show none.
+// How much a direction's secant may take from the root's bound. Planes show no slack.
+double Root::slack(int k) const {
+  if (node_.proof.bound == -INF) return 0;
+  return finite_or(node_.proof.curvature[k] * std::pow(node_.box[k].width(), 2), 0);
+}
+
 Ints Root::loosest_first() const {
   Ints chosen = open_directions();
-  if (node_.proof.bound == -INF) return chosen;
-  const auto slack = [&](int k) {
-    return finite_or(node_.proof.curvature[k] * std::pow(node_.box[k].width(), 2), 0);
-  };
   std::stable_sort(chosen.begin(), chosen.end(), [&](int a, int b) { return slack(a) > slack(b); });
   double mean = 0;
   for (const int k : chosen) mean += slack(k) / length(chosen);

@@ -22,6 +22,7 @@ class Root {
   [[nodiscard]] double work() const;
   [[nodiscard]] Ints open_directions() const;
   [[nodiscard]] bool is_wide() const;
+  [[nodiscard]] double slack(int k) const;
   [[nodiscard]] Ints loosest_first() const;
   void schedule(int first_pivots);
   double narrow(Bounder& bounder, const Ints& chosen);
