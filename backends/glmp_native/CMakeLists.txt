@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18...4.1)
 project(glmp_native LANGUAGES CXX)
 
 option(GLMP_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(GLMP_EIGHT_LANES "For tests: add the AVX-512 kernels in base instructions, as the default" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -43,6 +44,11 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$" AND NOT CMAKE_OSX_ARCHITECT
   add_kernels(avx2 -mavx2 -mfma)
   add_kernels(avx512 -mavx512f -mfma)
   target_compile_definitions(_native PRIVATE GLMP_X86)
+endif()
+if(GLMP_EIGHT_LANES)
+  # The compiler splits each wide vector. None leaves its file, so their ABI does not matter.
+  add_kernels(eight_lanes -DGLMP_AS_AVX512 -Wno-psabi)
+  target_compile_definitions(_native PRIVATE GLMP_EIGHT_LANES)
 endif()
 
 foreach(target _native ${parts})

@@ -12,6 +12,9 @@ namespace glmp {
 // The widest come first.
 inline std::vector<const Kernels*> usable_kernels() {
   std::vector<const Kernels*> usable;
+#ifdef GLMP_EIGHT_LANES
+  usable.push_back(&EIGHT_LANES_KERNELS);
+#endif
 #ifdef GLMP_X86
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
     if (__builtin_cpu_supports("avx512f")) usable.push_back(&AVX512_KERNELS);

@@ -4,7 +4,7 @@
 namespace glmp {
 namespace {
 
-#ifdef __AVX512F__
+#if defined(__AVX512F__) || defined(GLMP_AS_AVX512)
 constexpr int WIDTH = 8;
 #elif defined(__AVX2__)
 constexpr int WIDTH = 4;

@@ -74,5 +74,6 @@ constexpr double LEAST_WEIGHT = 1e-6;
 extern const Kernels PORTABLE_KERNELS;
 extern const Kernels AVX2_KERNELS;
 extern const Kernels AVX512_KERNELS;
+extern const Kernels EIGHT_LANES_KERNELS;  // AVX-512's source in base instructions, for tests
 
 }  // namespace glmp
