@@ -1,6 +1,8 @@
 """The functions that a model may hold, for expressions, arrays of them and plain numbers."""
 
 from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
@@ -9,6 +11,7 @@ import numpy as np
 from glmp_core.errors import ModelError
 from glmp_core.modeling.containers.grid import grid_of, is_container
 from glmp_core.modeling.operand import Operand, entrywise, extremum
+from glmp_core.modeling.scalars import side
 from glmp_core.modeling.vector import Vector
 
 
@@ -49,7 +52,9 @@ def _extremum(arguments: tuple[Any, ...], is_maximum: bool) -> Any:
 
 
 def _operand(value: Any) -> Any:
-    """A container that holds an expression, as a vector."""
+    """A container of expressions as a vector, and a number that numpy lacks as a float."""
+    if isinstance(value, Decimal | Fraction):
+        return side(value, "an argument")
     if isinstance(value, Operand) or not is_container(value):
         return value
     has_expression = any(isinstance(entry, Operand) for entry in grid_of(value).entries)

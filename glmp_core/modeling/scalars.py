@@ -1,6 +1,7 @@
 """What counts as a number, and the checks on one that a user gives."""
 
 import math
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -12,7 +13,7 @@ from glmp_core.errors import ModelError
 def is_number(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim == 0 and value.dtype.kind in "biuf"
-    return isinstance(value, (float, int, np.bool_, Real))
+    return isinstance(value, (float, int, np.bool_, Real, Decimal))
 
 
 def side(value: Any, role: str, forbidden: float | None = None) -> float:
@@ -20,11 +21,19 @@ def side(value: Any, role: str, forbidden: float | None = None) -> float:
     if type(value) is not float and not is_number(value):
         raise ModelError(f"{role} must be a number, not {type(value).__name__}")
     try:
-        number = float(value)
+        number = _from_decimal(value) if isinstance(value, Decimal) else float(value)
     except OverflowError:
         raise ModelError(f"{role} is too large for a float") from None
     if math.isnan(number) or number == forbidden:
         raise ModelError(f"{role} cannot be {'NaN' if math.isnan(number) else number}")
+    return number
+
+
+def _from_decimal(value: Decimal) -> float:
+    """`float` alone would refuse a signalling NaN, and take 1e400 for infinity."""
+    number = math.nan if value.is_nan() else float(value)
+    if math.isinf(number) and value.is_finite():
+        raise OverflowError
     return number
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -38,6 +39,8 @@ def start_values(model: Model, start: Start) -> list[float]:
         name = key.name if isinstance(key, Variable) else key
         if name not in index_of:
             raise OptionError(f"the start holds {name!r}, which is no variable of the model")
+        if isinstance(value, Decimal) and value.is_finite():
+            value = float(value)
         if not isinstance(value, Real) or not math.isfinite(value):
             raise OptionError(
                 f"the start's value for {name} must be a finite number, not {value!r}"

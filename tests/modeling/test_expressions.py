@@ -2,6 +2,7 @@ import copy
 import math
 import operator
 import pickle
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -10,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glmp_core import Model, ModelError
+from glmp_core.modeling.functions import log
 from glmp_core.modeling.terms import MAX_DEGREE, MAX_FACTORS
 
 POINT = [2.0, -3.0, 0.5]
@@ -43,12 +45,29 @@ def test_any_formula_has_the_value_that_python_gives_it(formula):
     assert terms.value(POINT) == pytest.approx(formula(POINT), rel=1e-12)
 
 
-@pytest.mark.parametrize("two", [2, 2.0, np.int8(2), np.float32(2), np.array(2.0), Fraction(2)])
+@pytest.mark.parametrize(
+    "two", [2, 2.0, np.int8(2), np.float32(2), np.array(2.0), Fraction(2), Decimal(2)]
+)
 def test_every_kind_of_number_works_on_either_side(xyz, two):
     x, y, _ = xyz
     expression = two * x + y * two + (two - x) + (y + two) / two + x**two
     assert expression.terms.value(POINT) == 4 - 6 + 0 - 0.5 + 4
     assert (two <= x).lower == (x <= two).upper == 2
+
+
+def test_decimals_serve_as_bounds_data_and_a_start():
+    model = Model()
+    x = model.add_variables(2, [Decimal("0.1"), Decimal("-Infinity")], Decimal("2.5"))
+    model.add_constraint(np.array([[Decimal(1), Decimal("0.5")]]) @ x >= Decimal("0.6"))
+    model.minimize(x[1] + log(Decimal(1)))
+    assert [(v.lb, v.ub) for v in model.variables] == [(0.1, 2.5), (-math.inf, 2.5)]
+    assert model.solve(start={x[0]: Decimal(2)}).objective == pytest.approx(-3.8)
+
+
+@pytest.mark.parametrize(("text", "cause"), [("sNaN", "cannot be NaN"), ("1e400", "too large")])
+def test_a_decimal_that_no_float_holds_is_refused(text, cause):
+    with pytest.raises(ModelError, match=cause):
+        Model().add_variable(0, Decimal(text))
 
 
 def test_a_product_keeps_its_factors(xyz):
