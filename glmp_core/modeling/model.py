@@ -59,6 +59,11 @@ class Model:
     def maximizing(self) -> bool:
         return self._maximizing
 
+    @property
+    def objective_and_rows(self) -> list[Terms]:
+        """The terms of every function in the model, the objective's first."""
+        return [self._objective, *(row.terms for row in self.constraints)]
+
     def variable(self, name: str) -> Variable:
         """The variable of that name, as in a model read from a file."""
         if name not in self.columns.index_of:
@@ -211,7 +216,7 @@ class Model:
 
     def __getstate__(self) -> tuple[list[Terms], dict[str, Any]]:
         """Inner terms come first, so that pickling and copying need no deep recursion."""
-        functions = [self._objective, *(row.terms for row in self.constraints)]
+        functions = self.objective_and_rows
         nested = [part for terms in functions if terms.degree > 1 for part in terms.walk()]
         return nested, self.__dict__
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from glmp_core.arrays import Floats, SparseMatrix
 from glmp_core.clock import Clock
-from glmp_core.lp.program import LinearProgram
 from glmp_core.modeling.curves import Curve
 from glmp_core.modeling.terms import Terms
 from glmp_core.modeling.terms.form import is_one_variable
@@ -47,10 +46,6 @@ def lower_statement(statement: Statement, clock: Clock | None = None) -> Problem
     for index, terms in lowering.auxiliaries:
         lowering.add_row(Row(terms, 0.0, 0.0, (index, 1, 0)), {**terms.linear, index: -1.0})
     return lowering.problem()
-
-
-def polytope_of(statement: Statement, rows: list[Row], size: int) -> LinearProgram:
-    return linear_part(statement, rows, size).polytope
 
 
 def linear_part(statement: Statement, rows: list[Row], size: int) -> Problem:

@@ -11,7 +11,7 @@ from glmp_core.lp.solver import LPContext
 from glmp_core.modeling.curves import Curve
 from glmp_core.modeling.model import Model
 from glmp_core.modeling.printing import format_call, format_terms
-from glmp_core.modeling.terms import Call, Terms
+from glmp_core.modeling.terms import Call
 from glmp_core.presolve.fbbt import FBBT, LARGEST_BOUND
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.presolve.ranges import Interval, ranges
@@ -72,8 +72,7 @@ def _pole_in(node: Node, presolved: Presolved, tree: Tree) -> tuple[str, bool]:
 
 
 def _poles(model: Model) -> Iterator[tuple[Call, str]]:
-    functions: list[Terms] = [model.objective.terms, *(row.terms for row in model.constraints)]
-    for index, function in enumerate(functions):
+    for index, function in enumerate(model.objective_and_rows):
         for part in () if function.is_polynomial else function.walk():
             for call in part.calls:
                 if isinstance(call.function, Curve) and not call.function.is_defined_at_zero:

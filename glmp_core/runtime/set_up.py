@@ -152,5 +152,4 @@ def curving_for(
 
 
 def _is_quadratic(model: Model) -> bool:
-    functions = [model.objective.terms, *(row.terms for row in model.constraints)]
-    return all(terms.is_polynomial and terms.degree <= 2 for terms in functions)
+    return all(terms.is_polynomial and terms.degree <= 2 for terms in model.objective_and_rows)

@@ -63,7 +63,7 @@ class WholePoles:
 def _pole_arguments(presolved: Presolved) -> list[Terms]:
     """Polynomials, whose values are exact, that some function of the model needs to be nonzero."""
     model = presolved.model
-    functions = [model.objective.terms, *(row.terms for row in model.constraints)]
+    functions = model.objective_and_rows
     parts = (part for terms in functions if not terms.is_polynomial for part in terms.walk())
     return [
         argument

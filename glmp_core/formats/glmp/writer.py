@@ -59,8 +59,7 @@ class _Writer:
     def _definitions(self) -> Iterator[str]:
         """Spell every factor and argument, innermost first, and name those that need it."""
         model = self._model
-        functions = [model.objective.terms, *(row.terms for row in model.constraints)]
-        parts = dict.fromkeys(part for terms in functions for part in terms.walk())
+        parts = dict.fromkeys(part for terms in model.objective_and_rows for part in terms.walk())
         uses = Counter(inner for part in parts for inner in _written_inside(part))
         taken = set(self._names)
         unused_names = (name for number in count(1) if (name := f"f{number}") not in taken)

@@ -13,7 +13,7 @@ from glmp_core.modeling.terms import Call, Terms
 from glmp_core.modeling.terms.rounding import is_whole
 from glmp_core.presolve.curve_ranges import image
 from glmp_core.presolve.fbbt import FBBT
-from glmp_core.presolve.lowering import linear_part, polytope_of
+from glmp_core.presolve.lowering import linear_part
 from glmp_core.presolve.problem import OUTWARDS
 from glmp_core.presolve.rounding import folding_loss
 from glmp_core.presolve.statement import Statement, variables_of
@@ -168,7 +168,8 @@ class Enclosures:
 
     @cached_property
     def _polytope(self) -> tuple[LPSolver, LinearProgram]:
-        return self._lps.solver(), polytope_of(self._stated, self._stated.rows, self._stated_size)
+        problem = linear_part(self._stated, self._stated.rows, self._stated_size)
+        return self._lps.solver(), problem.polytope
 
 
 def _zeroed(least: float, noise: float) -> float:

@@ -36,7 +36,7 @@ def restated(model: Model, curving: Curving | None) -> Statement:
 
 def refuse_curves(model: Model, relaxation: str) -> None:
     """For a relaxation that knows only products."""
-    for terms in (model.objective.terms, *(row.terms for row in model.constraints)):
+    for terms in model.objective_and_rows:
         if not terms.is_polynomial:
             call = next(call for part in terms.walk() for call in part.calls)
             raise UnsupportedError(

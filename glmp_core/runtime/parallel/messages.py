@@ -62,7 +62,7 @@ def packed_problem(tree: Tree, model: Model) -> bytes:
     """All that a worker needs once: the tree without its nodes."""
     bare = copy.copy(tree)
     bare.frontier = Frontier(tree.rules.node_selection)
-    functions = [model.objective.terms, *(row.terms for row in model.constraints)]
+    functions = model.objective_and_rows
     # With the innermost factors first, pickle need not recurse through a deep product.
     factors = [part for terms in functions if terms.degree > 2 for part in terms.walk()]
     return pickle.dumps((version("glmp"), packed((factors, bare), "a plugin")))
