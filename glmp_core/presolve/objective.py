@@ -51,7 +51,8 @@ class Objective(ABC):
         value, magnitude = terms.value_and_magnitude(point)
         found = self.of_point(sign * value)
         spread = self.of_point(sign * value + ROUNDING * magnitude) - found
-        if 0.1 * tolerances.gap_at(found) < spread and magnitude < math.inf:
+        is_noise = 0 < abs(value) <= ROUNDING * magnitude
+        if (is_noise or 0.1 * tolerances.gap_at(found) < spread) and magnitude < math.inf:
             try:
                 return sign * float(typed_value(terms, point))
             except (Undefined, OverflowError):  # only rounding kept the point off a pole

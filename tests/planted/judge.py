@@ -83,7 +83,7 @@ def _false_point(typed, result):
         miss, allowed = typed.miss(row, point), _rounding(typed, f"{row.left} - {row.right}", point)
         if allowed < math.inf and not miss <= TOLERANCE + allowed:
             return f"it misses {str(row)[:80]} by {float(miss):.3g}"
-    value = typed.value(typed.objective, point)
+    value = typed.accurate_value(typed.objective, point)
     allowed = 1e-9 * abs(result.objective) + _rounding(typed, typed.objective, point)
     if allowed < math.inf and not abs(value - Fraction(result.objective)) <= allowed:
         return f"the objective there is {float(value)!r}, not {result.objective!r}"

@@ -6,6 +6,7 @@ The solver gets the text through either door, and the judge evaluates it in exac
 import math
 import operator
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -21,6 +22,10 @@ NUMERAL = re.compile(r"(?<![\w.])\d+\.?\d*")
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 ON_EXPRESSIONS = {"log": log, "exp": exp, "sqrt": sqrt, "max": maximum, "min": minimum}
 ON_FLOATS = {"log": np.log, "exp": np.exp, "sqrt": np.sqrt, "max": np.maximum, "min": np.minimum}
+ON_FRACTIONS = {
+    **{name: lambda y, curve=ON_FLOATS[name]: curve(float(y)) for name in ("log", "exp", "sqrt")},
+    "Fraction": Fraction,
+}
 
 
 class Column(NamedTuple):
@@ -79,6 +84,14 @@ class Typed:
             value = eval(formula, ON_FLOATS | {name: np.float64(v) for name, v in point.items()})
         return float(value) if np.isfinite(value) else np.nan
 
+    def accurate_value(self, formula, point):
+        """Sums and products are exact also among curves, so that terms which cancel do so fully."""
+        if self.has_curves and math.isfinite(self.value(formula, point)):
+            with np.errstate(all="ignore"), suppress(ArithmeticError, TypeError):  # complex
+                if math.isfinite(value := float(exactly(formula, point))):
+                    return value
+        return self.value(formula, point)
+
     def miss(self, row, point):
         excess = self.value(row.left, point) - self.value(row.right, point)
         return {"<=": excess, ">=": -excess, "==": abs(excess)}[row.relation]
@@ -93,7 +106,7 @@ WAYS = {
 
 def exactly(formula, point):
     names = {name: Fraction(value) for name, value in point.items()}
-    return eval(NUMERAL.sub(r"Fraction('\g<0>')", formula), names | {"Fraction": Fraction})
+    return eval(NUMERAL.sub(r"Fraction('\g<0>')", formula), ON_FRACTIONS | names)
 
 
 def magnitude(formula, point):

@@ -95,6 +95,8 @@ def test_cancellation_far_along_a_flat_valley_is_not_taken_for_a_better_value(fa
         (Column("a", 0, 1, True), "(100000000 * (-0.1 * a - 1.9 * b + 3.9)) * (1000 * b)", 0),
         (Column("a", 3, 5, True), "(100000000 * (1.1 * a - 3.3)) * (1000 * (b + 1))", 0),
         (Column("a", 3, 5, True), "100000000000 * (1000.1 * a - 1000 * a - 0.3) * b + b", 1),
+        (Column("a", 1, 2, True), "(0.00000001 * (-1.7 * a - 3.6 * b + 10.6)) * (a + 1.3)", 0),
+        (Column("a", 3, 5, True), "(0.7 * a - 2.1) * b", 0),
         (Column("a", Fraction("0.1"), 1), "1000000000000 * (a - 0.1) * (b + 1)", 0),
         (Column("a", 3, 5, True), "(1.1 * a - 3.29999999999) * (b + 1) * (a + b)", 8e-11),
     ],

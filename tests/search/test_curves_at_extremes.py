@@ -75,3 +75,17 @@ def test_an_exponential_under_a_huge_side_bounds_its_argument():
     m.maximize(x)
     result = m.solve()
     assert (result.status, result.objective) == ("optimal", pytest.approx(138.155106))
+
+
+@pytest.mark.parametrize("backend", ["auto", "glop"])
+def test_a_point_one_rounding_from_a_pole_is_not_proved_optimal(backend):
+    model = parse(
+        "variables a, b, c, d\n"
+        "minimize (c + a) * (c + 0.7) * (-0.7 b + 1.6 d + 3)^(-0.7) * (b - 0.8 a + 1.8)^1.3"
+        " - (b + c + 0.4)^1.3 * (2 d - 0.2) * (-1.9 c - 0.6 a + 3.1)^(-1) * (2 a - 0.2 b - 1.2)\n"
+        "(0.9 b + 0.35) * (c + 1.9) <= 3.553\n"
+        "1 <= a <= 2\n0 <= b <= 4\n0 <= c <= 1\n4.9999986 <= d <= 5\ninteger c, d"
+    )
+    result = model.solve(backend=backend, node_limit=2000)
+    assert (result.status, result.bound) == ("unresolved", -math.inf)
+    assert "-1.9 c - 0.6 a + 3.1 is zero" in result.message
