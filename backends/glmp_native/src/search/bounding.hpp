@@ -25,6 +25,10 @@ class Bounder {
   Fate bound(Node& node);
   // Two LPs for each chosen direction. False if the node is pruned.
   bool narrow(Node& node, const Ints& chosen);
+  // Whether the duals of a slab say anything outside it.
+  [[nodiscard]] bool can_shave() const { return earlier_duals_ && !is_wide_; }
+  // Cuts off what it can of both ends of a solved node's range. False if the node is pruned.
+  bool shave(Node& node, int k);
 
  private:
   enum class Change : std::uint8_t { SAME, NARROWED, PRUNED };
@@ -49,6 +53,8 @@ class Bounder {
   bool is_wide_ = false;
   int first_pivots_ = NONE;
   Box kept_;
+  Node slab_;
+  double spared_ = 0.5;
 };
 
 }  // namespace glmp

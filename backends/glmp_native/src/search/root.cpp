@@ -3,15 +3,12 @@
 namespace glmp {
 namespace {
 
-// A round takes two LPs for each direction, and each costs about as much as the root's first.
-// So it waits until the tree has done this share of that work, or more with many directions.
+// A round of OBBT takes two LPs for each direction, and each costs about as much as the root's
+// first. So it waits until the tree has done this share of that work, or more with many directions.
 constexpr double FIRST_SHARE = 0.5, MANY_DIRECTIONS = 10;
 // Rounds follow each other while ranges shrink by this share on average. The next ones wait for a
 // tree so many times as large.
 constexpr double WORTHWHILE_SHRINKAGE = 0.15, TREE_GROWTH = 4;
-// The loosest direction alone is tried sooner, and rounds follow if it shrinks by this share.
-constexpr double PROMISING_SHRINKAGE = 0.3;
-constexpr double LEAST_SLACK = 0.3;  // of the mean: a direction with less sits a round out
 // In so few dimensions, splitting narrows the ranges with cheaper LPs.
 constexpr int FEW_DIRECTIONS = 3, MOST_ROUNDS_AT_ONCE = 10;
 constexpr double PIVOTS_PER_LP = 5;  // what an LP costs besides its pivots
@@ -33,7 +30,7 @@ Root::Root(const Directions& directions, Incumbents& incumbents, Pruner& pruner,
       nonconvex_(directions.nonconvex),
       integer_(directions.integer) {
   node_.box = directions.root;
-  if (is_wide()) due_at_ = 0;
+  if (is_wide()) obbt_at_ = 0;
 }
 
 void Root::narrow_to(const Box& box) {
@@ -46,33 +43,30 @@ bool Root::clip(Node& node) {
   return pruner_.narrows(node.box, node_.box, integer_);
 }
 
+// Only a lower cutoff can move ranges that have been narrowed before.
 bool Root::narrow_if_due(Bounder& bounder) {
-  if (std::isnan(due_at_) && bounder.first_pivots() != NONE) schedule(bounder.first_pivots());
-  const bool is_due = work() >= due_at_, may_probe = work() >= probe_at_ && pruner_.cutoff < INF;
-  // Only a lower cutoff can move ranges that have been optimised before.
-  if (!(is_due || may_probe) || pruner_.cutoff == cutoff_ || is_pruned()) return true;
+  if (std::isnan(shaving_at_) && bounder.first_pivots() != NONE) schedule(bounder);
+  const bool shaves = work() >= shaving_at_ && pruner_.cutoff < shaved_for_;
+  const bool optimises = work() >= obbt_at_ && pruner_.cutoff != optimised_for_;
+  if (!(shaves || optimises) || is_pruned()) return true;
   incumbents_.polish();
   fate_ = bounder.bound(node_);
-  probe_at_ = INF;
-  if (!is_due) {
-    const Ints chosen = loosest_first();
-    const bool has_only_secants = !chosen.empty() && slack(chosen.back()) > 0;
-    if (!has_only_secants || narrow(bounder, {chosen[0]}) < PROMISING_SHRINKAGE) return !is_hard();
+  if (optimises) {
+    for (int round = 0; round < MOST_ROUNDS_AT_ONCE && optimise_ranges(bounder);) ++round;
+    obbt_at_ = TREE_GROWTH * (work() + PIVOTS_PER_LP);
+  } else {
+    for (int round = 0; round < 2 * MOST_ROUNDS_AT_ONCE && shave(bounder);) ++round;
+    shaving_at_ = TREE_GROWTH * work();
   }
-  for (int round = 0; round < MOST_ROUNDS_AT_ONCE; ++round) {
-    incumbents_.polish();
-    cutoff_ = pruner_.cutoff;
-    if (narrow(bounder, loosest_first()) < WORTHWHILE_SHRINKAGE) break;
-  }
-  due_at_ = TREE_GROWTH * (work() + PIVOTS_PER_LP);
   return !is_hard();
 }
 
-void Root::schedule(int first_pivots) {
-  const double count = length(open_directions()), of_direction = 2 * (first_pivots + PIVOTS_PER_LP);
-  probe_at_ = count > FEW_DIRECTIONS ? FIRST_SHARE * of_direction : INF;
-  due_at_ =
-      count > FEW_DIRECTIONS ? probe_at_ * count * std::max(count / MANY_DIRECTIONS, 1.0) : INF;
+void Root::schedule(const Bounder& bounder) {
+  const double count = length(open_directions()), of_lp = bounder.first_pivots() + PIVOTS_PER_LP;
+  shaving_at_ = count > 1 && bounder.can_shave() ? of_lp : INF;
+  if (!std::isnan(obbt_at_)) return;
+  const double round = 2 * count * of_lp * std::max(count / MANY_DIRECTIONS, 1.0);
+  obbt_at_ = count > FEW_DIRECTIONS ? FIRST_SHARE * round : INF;
 }
 
 double Root::work() const {
@@ -102,21 +96,40 @@ double Root::slack(int k) const {
 Ints Root::loosest_first() const {
   Ints chosen = open_directions();
   std::stable_sort(chosen.begin(), chosen.end(), [&](int a, int b) { return slack(a) > slack(b); });
-  double mean = 0;
-  for (const int k : chosen) mean += slack(k) / length(chosen);
-  while (!chosen.empty() && slack(chosen.back()) > 0 && slack(chosen.back()) < LEAST_SLACK * mean)
-    chosen.pop_back();
   return chosen;
 }
 
-// Returns the mean share by which the ranges shrank.
-double Root::narrow(Bounder& bounder, const Ints& chosen) {
-  if (chosen.empty() || fate_ != Fate::SOLVED) return 0;
+// One round, which ends early where the ranges hold out. True if another is worthwhile.
+bool Root::shave(Bounder& bounder) {
+  incumbents_.polish();
+  shaved_for_ = pruner_.cutoff;
+  const Ints chosen = loosest_first();
+  if (chosen.empty() || fate_ != Fate::SOLVED) return false;
+  const Box before = node_.box;
+  double surplus = 0;
+  for (const int k : chosen) {
+    if (!bounder.shave(node_, k)) {
+      fate_ = Fate::PRUNED;
+      return false;
+    }
+    surplus += shrinkage(before[k], node_.box[k]) - WORTHWHILE_SHRINKAGE;
+    if (surplus < 0) break;
+  }
+  if (node_.box != before) fate_ = bounder.bound(node_);
+  return surplus >= 0;
+}
+
+// One round of OBBT. True if another is worthwhile.
+bool Root::optimise_ranges(Bounder& bounder) {
+  incumbents_.polish();
+  optimised_for_ = pruner_.cutoff;
+  const Ints chosen = loosest_first();
+  if (chosen.empty() || fate_ != Fate::SOLVED) return false;
   const Box before = node_.box;
   fate_ = bounder.narrow(node_, chosen) ? bounder.bound(node_) : Fate::PRUNED;
   double sum = 0;
   for (const int k : chosen) sum += shrinkage(before[k], node_.box[k]);
-  return sum / length(chosen);
+  return sum >= WORTHWHILE_SHRINKAGE * length(chosen);
 }
 
 }  // namespace glmp

@@ -15,7 +15,8 @@ class Root {
   void narrow_to(const Box& box);
   // Cuts a node down to the root's box. False if it is pruned.
   bool clip(Node& node);
-  // OBBT, once the tree has grown enough to repay it. False if the root turned out to be hard.
+  // Shaving and OBBT, once the tree has grown enough to repay them.  False if the root turned out
+  // to be hard.
   bool narrow_if_due(Bounder& bounder);
 
  private:
@@ -24,8 +25,9 @@ class Root {
   [[nodiscard]] bool is_wide() const;
   [[nodiscard]] double slack(int k) const;
   [[nodiscard]] Ints loosest_first() const;
-  void schedule(int first_pivots);
-  double narrow(Bounder& bounder, const Ints& chosen);
+  void schedule(const Bounder& bounder);
+  bool shave(Bounder& bounder);
+  bool optimise_ranges(Bounder& bounder);
 
   Incumbents& incumbents_;
   Pruner& pruner_;
@@ -34,8 +36,8 @@ class Root {
   Node node_;
   Fate fate_ = Fate::SOLVED;
   // Amounts of work. NaN until the first LP has shown what one costs.
-  double due_at_ = NAN, probe_at_ = NAN;
-  double cutoff_ = NAN;  // at the last round
+  double shaving_at_ = NAN, obbt_at_ = NAN;
+  double shaved_for_ = INF, optimised_for_ = NAN;  // the cutoffs at the last rounds
 };
 
 }  // namespace glmp
