@@ -88,6 +88,9 @@ class Loop:
     def narrow_root(self, box: Box, /) -> None:
         """Give up all outside a box that holds every point below the cutoff."""
 
+    def descend(self, x: Floats, /) -> Floats:
+        """A local search from a point with its forms. Only while the host judges a start."""
+
     def linear_program(
         self, node: PlainNode, /
     ) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats, float]:

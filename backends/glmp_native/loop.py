@@ -150,9 +150,15 @@ class CompiledFrontier(Frontier):
         self._settle()
         incumbents = self._tree.incumbents
         if offer == "start":
-            incumbents.explore(x)
+            incumbents.explore(x, self._descend)
         elif offer == "near" or not incumbents.offer(x, TIGHT, is_polished=offer == "polished"):
             incumbents.visit(x)
+
+    def _descend(self, x: Floats) -> Floats:
+        try:
+            return self._loop.descend(x)
+        finally:
+            self._settle()
 
     def look_up(self) -> None:
         """Called during long steps. The clock raises what is to stop the solve."""

@@ -16,6 +16,7 @@ NODES, MOST_NODES = 100, 500  # for the tree of one neighbourhood
 MUTATION_WEIGHT = 5.0
 FEW_INTEGERS = 5
 SET_UP = 8.0  # its presolve and relaxation, in LPs
+DESCENT = 1.0  # the work around a descent
 REMEMBERED, BLENDED = 30, 4
 FIRST_SHARE, MOST_SHARE, GROWTH = 0.3, 0.9, 1.3
 WORTHWHILE = 1e-4  # a smaller share of the objective is no success
@@ -61,7 +62,8 @@ class Exploration:
         for name, attempt in descents.items() if is_rugged else ():
             # A descent keeps its integers, and many that are merely rounded seldom fit.
             needs_point = has_integers or name == "hop"
-            chosen.append(Heuristic(name, partial(self._judged, attempt), needs_point, overhead=2))
+            run = partial(self._judged, attempt)
+            chosen.append(Heuristic(name, run, needs_point, not problem.definitions, DESCENT))
         return chosen
 
     def _judged(self, attempt: Callable[[Floats], object], x: Floats) -> bool:

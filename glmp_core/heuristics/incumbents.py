@@ -19,6 +19,7 @@ from glmp_core.heuristics.rays import Unbounded, find_ray
 from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.completion import Completion
 from glmp_core.presolve.pipeline import Presolved
+from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Box
 from glmp_core.tightening.pruning import Pruner
 
@@ -38,6 +39,7 @@ FEW_VARIABLES = 50
 
 # A short search of a box: the best point that it found, and whether it exhausted the box.
 PartSearch = Callable[[Presolved, Pruner, LPContext, Box, int], tuple[Floats | None, bool]]
+Descent = Callable[[Floats], Floats]
 
 
 class Incumbents:
@@ -52,6 +54,8 @@ class Incumbents:
         self._search_part = None if is_plain else search_part
         self.lp_price = 1.0  # what an LP of the tree costs; a compiled node loop lowers it
         self.presolved, self.problem = presolved, without_matrix_forms(presolved.problem)
+        self._explored = self.problem
+        self._compiled: Descent | None = None
         self._pivot_price = pivot_price(presolved.problem)
         self._pruner, self._lps, self._is_plain = pruner, lps, is_plain
         self._judge = Judge(presolved, pruner.tolerances)
@@ -103,19 +107,32 @@ class Incumbents:
         if self._descents.is_due(eagerly=is_needed) and (is_needed or self._can_afford_descent()):
             self._descents.report(self.descend_from(x))
 
-    def explore(self, point: Floats) -> None:
-        """Spend on the dearer heuristics what the tree's LPs have earned."""
+    def explore(self, point: Floats, compiled: Descent | None = None) -> None:
+        """Spend on the dearer heuristics what the tree's LPs have earned.
+
+        A compiled node loop lends its local search, which knows nothing of defined variables.
+        """
         if self._search_part is None:
             return
         x, prices = point[: self.problem.size], Prices(self.lp_price, self._pivot_price)
         if (work := prices.work(self._lps)) > FREE_WORK / 10:
             self._exploration.remember(x)
         if work > FREE_WORK:
-            self._portfolio.run_if_earned(x, self._pruner.point is not None, prices)
+            self._compiled = None if self.problem.definitions else compiled
+            try:
+                self._portfolio.run_if_earned(x, self._pruner.point is not None, prices)
+            finally:
+                self._compiled = None
+
+    def explore_only(self, rest: Problem) -> None:
+        """The variables that this problem fixes are at their best."""
+        self._explored = rest
+        for name in ("_exploration", "_portfolio"):
+            self.__dict__.pop(name, None)
 
     @cached_property
     def _exploration(self) -> Exploration:
-        return Exploration(self.problem, self._pruner, self.descend_from, self._search_in)
+        return Exploration(self._explored, self._pruner, self.descend_from, self._search_in)
 
     @cached_property
     def _portfolio(self) -> Portfolio:
@@ -138,8 +155,8 @@ class Incumbents:
         """Search locally. True if that gives a new incumbent."""
         problem, start = self.problem, self._start_at(x)
         lifted = np.clip(problem.operand_values(start), problem.lifted.lower, problem.lifted.upper)
-        solves = self._lps.solves
-        found = self._completion.completed(self.local_search.descend(lifted)[: problem.size])
+        solves, descend = self._lps.solves, self._compiled or self.local_search.descend
+        found = self._completion.completed(descend(lifted)[: problem.size])
         self._descent_lps += self._lps.solves - solves
         # On a large problem, Newton's steps from a failed descent cost more than the descent.
         is_lost = problem.size > FEW_VARIABLES and self._violation(found) > REPAIRABLE

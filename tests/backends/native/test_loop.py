@@ -316,6 +316,28 @@ gc.freeze()
     assert (done.returncode, done.stderr) == (0, "")
 
 
+def test_the_loop_lends_its_descent_only_while_a_start_is_judged():
+    tree = first_tree(families.generate("sum", 6, 20, 50, seed=0).to_model())
+    host, problem, gains = loop.compiled_frontier(tree, ""), tree.incumbents.problem, []
+
+    def judge(x, offer):
+        start = problem.operand_values(x)
+        if offer != "start":
+            with pytest.raises(RuntimeError, match="no start"):
+                host._loop.descend(start)
+            return
+        found = host._loop.descend(start)[: problem.size]
+        gains.append(problem.functions(x)[0] - problem.functions(found)[0])
+        with pytest.raises(ValueError, match="entries"):
+            host._loop.descend(start[:-1])
+
+    host.judge = judge
+    host.add([Node(tree.relaxation.directions.root, -math.inf)])
+    while tree.nodes < 300:
+        host.advance(300 - tree.nodes)
+    assert max(gains) > 0 and min(gains) > -1e-9
+
+
 def arrays_in(owner, path=(), seen=None):
     """The path of attributes to each array that an object holds, at any depth."""
     seen = set() if seen is None else seen

@@ -105,6 +105,20 @@ class Loop {
     tree_.root().narrow_to(Fields(box.ptr()).box(tree_.direction_count()));
   }
 
+  // Only for the host, while it judges a start: the loop's own local search is then at rest.
+  Output<double> descend(
+      const nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>& start) {
+    if (!std::exchange(may_descend_, false)) throw std::runtime_error("no start is being judged");
+    Floats x(start.data(), start.data() + start.size());
+    {
+      const Exclusive work(is_working_);
+      const nb::gil_scoped_release no_gil;
+      tree_.incumbents().descend(x);
+    }
+    may_descend_ = true;
+    return to_numpy(x);
+  }
+
   nb::tuple linear_program(nb::handle given) {
     const Exclusive use(is_busy_);
     const auto node = from_python(given, tree_.direction_count());
@@ -130,10 +144,10 @@ class Loop {
       call();
       read_pruner();
     } catch (...) {
-      is_working_ = true;
+      is_working_ = true, may_descend_ = false;
       throw;
     }
-    is_working_ = true;
+    is_working_ = true, may_descend_ = false;
     has_improved_ = has_improved_ || tree_.pruner.best < before;
   }
 
@@ -145,7 +159,10 @@ class Loop {
   }
 
   void judge(const Floats& x, Offer offer) {
-    call_host([&] { host_.attr("judge")(to_numpy(x), OFFER_NAMES.at(static_cast<int>(offer))); });
+    call_host([&] {
+      may_descend_ = offer == Offer::START;
+      host_.attr("judge")(to_numpy(x), OFFER_NAMES.at(static_cast<int>(offer)));
+    });
   }
 
   // The host raises what is to stop the solve.
@@ -160,7 +177,7 @@ class Loop {
   nb::handle host_;  // during `run`
   Stopwatch watch_;
   double time_limit_ = INF;
-  bool is_busy_ = false, is_working_ = false, has_improved_ = false;
+  bool is_busy_ = false, is_working_ = false, has_improved_ = false, may_descend_ = false;
 };
 
 }  // namespace
@@ -184,6 +201,7 @@ void bind_loop(nb::module_& module) {
       .def("next", &Loop::next)
       .def("replace", &Loop::replace)
       .def("narrow_root", &Loop::narrow_root)
+      .def("descend", &Loop::descend)
       .def("linear_program", &Loop::linear_program);
 }
 

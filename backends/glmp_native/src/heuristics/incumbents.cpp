@@ -86,12 +86,17 @@ bool Incumbents::can_afford_descent() const {
   return has_reals_ && static_cast<double>(descent_lps_) <= earned;
 }
 
-// True if that gives a new incumbent, and likewise below.
-bool Incumbents::descend_from(Floats x) {
+void Incumbents::descend(Floats& x) {
+  require_length(x, problem_.size(), "a point");
   if (!local_search_) local_search_.emplace(problem_, context_);
   for (int j = size(); j < problem_.size(); ++j) x[j] = problem_.bounds[j].nearest(x[j]);
-  const std::int64_t before = context_.solves;
   local_search_->descend(x);
+}
+
+// True if that gives a new incumbent, and likewise below.
+bool Incumbents::descend_from(Floats x) {
+  const std::int64_t before = context_.solves;
+  descend(x);
   descent_lps_ += context_.solves - before;
   lift(x);
   if (!is_better(x)) return false;

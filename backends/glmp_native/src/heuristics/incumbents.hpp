@@ -29,6 +29,8 @@ class Incumbents {
   void visit(const Floats& point);
   // A point within the gap can be the square root of the gap from the optimum.
   void polish();
+  // A local search and no more, from a point with its forms.
+  void descend(Floats& x);
 
  private:
   void lift(Floats& x) const;

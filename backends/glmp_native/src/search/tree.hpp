@@ -17,6 +17,7 @@ class Tree {
 
   [[nodiscard]] int direction_count() const { return bounder_.directions().count(); }
   Envelopes& relaxation() { return bounder_.relaxation(); }
+  Incumbents& incumbents() { return incumbents_; }
   Root& root() { return root_; }
   [[nodiscard]] const Root& root() const { return root_; }
 
