@@ -209,3 +209,14 @@ class SparseMatrix:
     def _dense_copy(self) -> Floats | None:
         is_dense = self.shape[0] * self.shape[1] <= 6 * len(self.values)
         return self.to_dense() if is_dense else None
+
+
+def connected(first: Ints, second: Ints, count: int) -> Ints:
+    """Label each node with the least node of its component, by hooking and pointer jumping."""
+    labels = np.arange(count)
+    while (labels[first] != labels[second]).any():
+        one, other = labels[first], labels[second]
+        np.minimum.at(labels, np.maximum(one, other), np.minimum(one, other))
+        while (labels != labels[labels]).any():
+            labels = labels[labels]
+    return labels

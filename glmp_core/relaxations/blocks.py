@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, distinct, marked
+from glmp_core.arrays import Bools, Floats, Ints, SparseMatrix, connected, distinct, marked
 from glmp_core.presolve.problem import Problem, Products
 
 
@@ -85,19 +85,8 @@ def blocks(problem: Problem, chosen: Bools) -> Iterator[Block]:
         has_hub = keys[np.minimum(keys.searchsorted(hubs), len(keys) - 1)] == hubs
         covered, hubs = covered[has_hub], hubs[has_hub]
         first, second = np.append(first, covered), np.append(second, keys.searchsorted(hubs))
-    labels = _components(first, second, len(keys))[node[:count]]
+    labels = connected(first, second, len(keys))[node[:count]]
     terms = np.flatnonzero(marked(labels[chosen], len(keys))[labels])
     terms = terms[np.argsort(labels[terms], kind="stable")]
     for group in np.split(terms, np.flatnonzero(np.diff(labels[terms])) + 1):
         yield Block(problem, group)
-
-
-def _components(first: Ints, second: Ints, count: int) -> Ints:
-    """Label each node with the least node of its component, by hooking and pointer jumping."""
-    labels = np.arange(count)
-    while (labels[first] != labels[second]).any():
-        one, other = labels[first], labels[second]
-        np.minimum.at(labels, np.maximum(one, other), np.minimum(one, other))
-        while (labels != labels[labels]).any():
-            labels = labels[labels]
-    return labels

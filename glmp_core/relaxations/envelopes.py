@@ -76,7 +76,8 @@ class Envelopes(Relaxation):
         splits_variables = (nonconvex[:stated] & is_users).any() or lifted.integer.any()
         self.propagates = bool(splits_variables or is_small or problem.definitions)
         self._fbbt: FBBT | None = None
-        is_direction = problem.lifted.is_factor | lifted.integer | splits_variables | is_small
+        is_direction = (splits_variables | is_small) & (lifted.lower < lifted.upper)
+        is_direction |= problem.lifted.is_factor | lifted.integer
         is_direction[stated : problem.size] = False
         is_direction[problem.size :] = True
         columns = np.flatnonzero(is_direction)

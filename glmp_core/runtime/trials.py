@@ -18,6 +18,7 @@ from glmp_core.relaxations.base import BuildContext, Relaxation
 from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.relaxations.formulation import Formulation
 from glmp_core.result import Status
+from glmp_core.runtime.decomposition import Decomposition
 from glmp_core.runtime.parallel.plan import run_until
 from glmp_core.runtime.stages import Searching
 from glmp_core.search.node import Node
@@ -33,6 +34,8 @@ PATIENCE = 4, 4, 12
 HOPELESS = 2.0
 # Cuts slow every node, so they must close this share of the root's gap.
 LEAST_CUT_SHARE = 0.1
+# What an independent component may take, and what its tree costs before the first node.
+COMPONENT_WORK, SET_UP_WORK = 1000e3, 5e3
 
 
 @dataclass(eq=False)
@@ -81,6 +84,9 @@ class Trials:
         """Search for a while, and give the stage each better tree. Returns as `run_until` does."""
         race = Race(Contender(self._first, stage.tree), stage, stop_reason, is_urgent)
         try:
+            if rest := race.decomposed(self._problem, self._context):
+                self._problem, self._first = rest, by_shape(rest, self._context)
+                race.start_again(self._first)
             race.hold(alternatives(self._problem, self._context, self._first))
         except Ended as end:
             if end.stop is not Status.UNRESOLVED or self._first.kind is Envelopes:
@@ -101,6 +107,31 @@ class Race:
         self._leader, self._stage = leader, stage
         self._stop_reason, self._is_urgent = stop_reason, is_urgent
         self._is_resumed = len(leader.tree.frontier) > 1
+
+    def decomposed(self, problem: Problem, context: BuildContext) -> Problem | None:
+        """What is left to search once the small independent components are solved, if any are."""
+        leader = self._leader
+        self._advance(leader, SCHEDULE[0])
+        # From the root, a resumed search would lose the work that was saved.
+        if self._is_resumed or not (parts := Decomposition(problem, context)).small:
+            return None
+        while leader.tree.pruner.point is None:
+            if leader.work > SCHEDULE[-1]:
+                return None
+            self._advance(leader, 1.5 * leader.work)
+        return parts.rest(leader.tree, self._exhausts)
+
+    def _exhausts(self, component: Tree) -> bool:
+        """The leader goes on too, as it may well end before many components do."""
+        lps, work, count, is_paused, stop = component.lps, SET_UP_WORK, 8, True, None
+        while is_paused and work < COMPONENT_WORK:
+            solves, pivots = lps.solves, lps.pivots
+            is_paused, stop = self._run(component, count := count + count // 2)
+            work += _work(component, lps.solves - solves, lps.pivots - pivots)
+            if self._is_urgent() if is_paused else stop not in (None, Status.UNRESOLVED):
+                raise Ended(is_paused, stop)
+        self._advance(self._leader, self._leader.work + work / 4)
+        return not is_paused and stop is None
 
     def hold(self, formulations: Iterator[Formulation]) -> None:
         rivals: Iterable[Contender] = map(self._entered, formulations)
