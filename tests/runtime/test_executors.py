@@ -163,3 +163,31 @@ def test_a_worker_with_another_version_of_glmp_is_refused(monkeypatch):
 def test_what_is_no_executor_is_refused():
     with pytest.raises(OptionError, match=r"executor must be a concurrent\.futures\.Executor"):
         solve(medium(), executor="tcp://127.0.0.1:8786")
+
+
+def test_a_workers_first_batch_does_not_come_back_once_it_is_solved(batches, monkeypatch):
+    monkeypatch.setattr(coordinator, "SHORT_BATCH", 600.0)
+    monkeypatch.setattr(coordinator, "LONG_BATCH", 600.0)
+    assert_optimal(solve(medium(), executor=Inline()), optimum(medium))
+    assert {batch["returned"] for batch in batches()} == {0}
+
+
+def test_a_worker_without_the_compiled_loop_takes_its_packed_nodes(batches, monkeypatch):
+    def without_loop(data):
+        tree = messages.unpacked_problem(data)
+        tree._take_node_loop = lambda: None
+        return tree
+
+    monkeypatch.setattr(worker, "unpacked_problem", without_loop)
+    assert_optimal(solve(medium(), executor=Inline()), optimum(medium))
+    assert batches()
+
+
+def test_nodes_that_never_come_back_are_saved_and_resumed(path):
+    executor = Inline({4: "vanishes"})
+    stopped = solve(
+        medium(), executor=executor, checkpoint=path, on_progress=lambda _: executor.turn >= 4
+    )
+    assert stopped.status == "interrupted"
+    rigs.assert_sound(stopped, optimum(medium))
+    assert_optimal(solve(medium(), checkpoint=path), optimum(medium))
