@@ -5,17 +5,12 @@ import math
 import numpy as np
 
 from glmp_core.arrays import Floats
-from glmp_core.lp.dual_bound import ZERO_REDUCED_COST
 from glmp_core.modeling.feasibility import meets_rows_exactly, violations
-from glmp_core.modeling.poles import is_near_pole
 from glmp_core.presolve.pipeline import Presolved
 from glmp_core.tolerances import Tolerances
 
 # A variable that no bound holds back can run off until rounding would excuse any violation.
 FAR = 1e7
-# Towards a missing bound, the dual bound takes a slope below ZERO_REDUCED_COST for none. So it
-# cannot see past a ratio whose denominator cancels that far, and would prove such a point optimal.
-NEAR_POLE = 100 * ZERO_REDUCED_COST
 
 
 class Judge:
@@ -48,7 +43,5 @@ class Judge:
         objective = mapping.of_point(mapping.in_model(model, point, self._tolerances))
         if not -math.inf < objective < to_beat or violations(model, point, tolerance):
             return None
-        is_doubtful = self.is_far(x) and (
-            is_near_pole(model, point, NEAR_POLE) or not meets_rows_exactly(model, point, tolerance)
-        )
+        is_doubtful = self.is_far(x) and not meets_rows_exactly(model, point, tolerance)
         return None if is_doubtful else objective

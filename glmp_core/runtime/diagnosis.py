@@ -1,14 +1,15 @@
 """What to tell the user when a search ends without a proof."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from glmp_core.heuristics.rays import endless_approach
 from glmp_core.lp.solver import LPContext
+from glmp_core.modeling.curves import Curve
 from glmp_core.modeling.model import Model
-from glmp_core.modeling.poles import poles
 from glmp_core.modeling.printing import format_call, format_terms
 from glmp_core.modeling.terms import Call
 from glmp_core.presolve.fbbt import FBBT, LARGEST_BOUND
@@ -52,11 +53,11 @@ def why_unresolved(presolved: Presolved, tree: Tree, lps: LPContext) -> str:
 def _pole_in(node: Node, presolved: Presolved, tree: Tree) -> tuple[str, bool]:
     """Of a term that is undefined somewhere in the node, and whether the search has run into it."""
     model, x = presolved.model, tree.pruner.point
-    if not (found := list(poles(model))):
+    if not (poles := list(_poles(model))):
         return "", False
     box, point = _box_of(node, presolved, tree), None if x is None else presolved.to_model(x)
     nearest, message = math.inf, ""
-    for call, place in found:
+    for call, place in poles:
         (argument,) = call.arguments
         span = abs(ranges(argument, box)[id(argument)])
         distance = min(span.upper, 1.0 if point is None else abs(argument.value(point.tolist())), 1)
@@ -68,6 +69,14 @@ def _pole_in(node: Node, presolved: Presolved, tree: Tree) -> tuple[str, bool]:
             )
     is_boxed = all(span.width < math.inf for span in box)
     return message, bool(message) and (nearest <= NEAR_ZERO or is_boxed)
+
+
+def _poles(model: Model) -> Iterator[tuple[Call, str]]:
+    for index, function in enumerate(model.objective_and_rows):
+        for part in () if function.is_polynomial else function.walk():
+            for call in part.calls:
+                if isinstance(call.function, Curve) and not call.function.is_defined_at_zero:
+                    yield call, model.constraint_name(index - 1) if index else "the objective"
 
 
 def _box_of(node: Node, presolved: Presolved, tree: Tree) -> list[Interval]:
