@@ -104,17 +104,6 @@ State Simplex::resting_state(int variable, State wanted) const {
   return upper < FAR ? State::AT_UPPER : State::FREE;
 }
 
-void Simplex::put(int variable, State state) {
-  states_[variable] = state;
-  moves_[variable] = 0;
-  if (state == State::BASIC) return;
-  const bool is_low = state == State::AT_LOWER;
-  const double bound = is_low ? lower_[variable] : upper_[variable];
-  values_[variable] = state == State::FREE ? 0 : bound;
-  if (state != State::FREE && lower_[variable] < upper_[variable])
-    moves_[variable] = is_low ? 1 : -1;
-}
-
 void Simplex::compute_reduced_costs(Padded& reduced) {
   reduced = cost_;
   basis_.find_multipliers(reduced);

@@ -10,6 +10,7 @@
 
 #include "lp/basis.hpp"
 #include "lp/basis_cache.hpp"
+#include "lp/placement.hpp"
 
 namespace glmp {
 
@@ -18,7 +19,7 @@ enum class Status : std::uint8_t { OPTIMAL, INFEASIBLE, UNBOUNDED, CUTOFF, LIMIT
 // Asked every few pivots. It may throw, and the simplex can still be used afterwards.
 using ShouldStop = std::function<bool()>;
 
-class Simplex {
+class Simplex : public Placement {
  public:
   static constexpr double TOLERANCE = 1e-10;
 
@@ -36,7 +37,6 @@ class Simplex {
     lower_[first_row_ + i] = lower, upper_[first_row_ + i] = upper;
   }
 
-  [[nodiscard]] const States& states() const { return states_; }
   // Any states will do. Without this, a solve starts where the last ended.
   void start_from(const States& states) {
     states_ = states;
@@ -48,7 +48,6 @@ class Simplex {
   // May stop once the duals prove that the cost is at least `cutoff`.
   Status solve(double cutoff, const ShouldStop& should_stop);
 
-  [[nodiscard]] const double* point() const { return values_.data(); }
   // After INFEASIBLE, the ray.
   [[nodiscard]] const double* duals() const { return reduced_.data() + first_row_; }
   [[nodiscard]] const double* primal_ray() const { return column_.data(); }
@@ -63,7 +62,6 @@ class Simplex {
   Status iterate(double cutoff, const ShouldStop& should_stop);
   void take_basis();
   void refactor();
-  void put(int variable, State state);
   [[nodiscard]] State resting_state(int variable, State wanted) const;
   void compute_reduced_costs(Padded& reduced);
   bool refine_reduced_costs();
@@ -111,10 +109,7 @@ class Simplex {
   bool has_new_start_ = false, is_in_tree_ = false;  // whether a start is due, and ever was
   int first_row_, count_ = 0;
   // Each array has an entry for every variable of the basis. Padding is fixed at zero.
-  Padded cost_, lower_, upper_;
-  Padded values_, reduced_;
-  States states_;
-  Padded moves_;    // 1 if the variable can rise from its bound, -1 if it can fall, and else 0
+  Padded cost_, reduced_;
   Padded weights_;  // of dual steepest edge; one that is too small is mended when it is chosen
   Padded row_, column_, step_, ratios_, devex_;
   std::vector<std::pair<int, double>>

@@ -37,7 +37,6 @@ SparseSimplex::SparseSimplex(const Pattern& pattern, const Kernels& kernels)
       weights_(count_),
       work_(count_),
       place_(count_),
-      states_(count_),
       multipliers_(height_),
       column_(height_),
       step_(height_),
@@ -47,6 +46,7 @@ SparseSimplex::SparseSimplex(const Pattern& pattern, const Kernels& kernels)
                         &scratch_, &moves_}) {
     array->resize(count_);
   }
+  states_.resize(count_);
   start_afresh();
 }
 
@@ -125,17 +125,6 @@ bool SparseSimplex::factor() {
     put(v, State::BASIC);
   }
   return true;
-}
-
-void SparseSimplex::put(int variable, State state) {
-  states_[variable] = state;
-  moves_[variable] = 0;
-  if (state == State::BASIC) return;
-  const bool is_low = state == State::AT_LOWER;
-  const double bound = is_low ? lower_[variable] : upper_[variable];
-  values_[variable] = state == State::FREE ? 0 : bound;
-  if (state != State::FREE && lower_[variable] < upper_[variable])
-    moves_[variable] = is_low ? 1 : -1;
 }
 
 // For a variable with no reduced cost: where it is, unless that is far.

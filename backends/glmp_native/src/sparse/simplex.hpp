@@ -14,7 +14,7 @@
 namespace glmp {
 
 // The methods mean what those of `Simplex` mean, and the variables are numbered alike.
-class SparseSimplex {
+class SparseSimplex : public Placement {
  public:
   SparseSimplex(const Pattern& pattern, const Kernels& kernels);
 
@@ -28,7 +28,6 @@ class SparseSimplex {
     given_lower_[first_row_ + i] = lower, given_upper_[first_row_ + i] = upper;
   }
 
-  [[nodiscard]] const States& states() const { return states_; }
   void start_from(const States& states) {
     states_ = states;
     states_.resize(count_, State::BASIC);  // they may be of an LP with fewer rows
@@ -38,7 +37,6 @@ class SparseSimplex {
   // Never UNBOUNDED.
   Status solve(double cutoff, const ShouldStop& should_stop);
 
-  [[nodiscard]] const double* point() const { return values_.data(); }
   [[nodiscard]] const double* duals() const { return reduced_.data() + first_row_; }
   [[nodiscard]] const double* primal_ray() const { return point(); }
   [[nodiscard]] std::int64_t pivots() const { return pivots_; }
@@ -58,7 +56,6 @@ class SparseSimplex {
   // simplex.cpp
   bool take_bounds();
   bool factor();
-  void put(int variable, State state);
   void rest(int variable);
   void make_dual_feasible();
   void imply_sides(int variable);
@@ -98,12 +95,10 @@ class SparseSimplex {
   Ints basics_;  // the variable at each place of the factors
 
   // For each variable.
-  Padded cost_, given_lower_, given_upper_, lower_, upper_, values_, reduced_, scratch_;
-  Padded moves_;    // 1 if the variable can rise from its bound, -1 if it can fall, and else 0
+  Padded cost_, given_lower_, given_upper_, reduced_, scratch_;
   Floats weights_;  // of dual steepest edge
   Floats work_;     // the entries that the variable's row took when it was last computed
   Ints place_;
-  States states_;
 
   SparseVector multipliers_, column_, step_;  // by place
   SparseVector row_;                          // by variable
