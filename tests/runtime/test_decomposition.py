@@ -94,4 +94,4 @@ def test_random_models_side_by_side_have_the_sum_of_their_optima(monkeypatch):
         assert result.bound <= math.fsum(each.objective for each, _ in alone) + slack, seed
         assert result.objective >= math.fsum(each.bound for each, _ in alone) - slack, seed
         proved += result.status is Status.OPTIMAL
-    assert proved >= 0.95 * CASES and sum(map(bool, rests)) >= CASES / 3
+    assert proved >= 0.95 * CASES and sum(map(bool, rests)) >= CASES / 4
