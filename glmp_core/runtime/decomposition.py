@@ -27,8 +27,12 @@ GAP_SHARE = 0.1  # of the whole gap, for all the small components together
 
 class Decomposition:
     def __init__(self, problem: Problem, context: BuildContext) -> None:
-        self._problem, self._context = without_implied_rows(problem), context
-        self.small = components(self._problem)[:-1]
+        self._problem, self._context = problem, context
+        self.small: list[Ints] = []
+        sizes = np.append(problem.linear.row_sizes[1:], problem.forms.row_sizes)
+        if sizes.max(initial=0) < problem.size - 1:  # a dense row or factor links all
+            self._problem = without_implied_rows(problem)
+            self.small = components(self._problem)[:-1]
 
     def rest(self, whole: Tree, exhausts: Callable[[Tree], bool]) -> Problem | None:
         """The problem with each component that `exhausts` can solve replaced by its bound.
