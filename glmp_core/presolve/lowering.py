@@ -189,11 +189,14 @@ class _Lowering:
         row, curve, coefficient = map(np.array, zip(*self.curve_terms, strict=True))
         addends = Addends.product(coefficient.astype(np.float64))
         like, losses = summed_entries((len(self.linear), len(curves)), row, curve, addends)
+        used, curve = np.unique(like.columns, return_inverse=True)
+        terms = CurveTerms(curves.only(used), like.rows, curve, like.values)
+        if len(losses.values) == 0:
+            return terms, np.zeros(len(self.linear))
         reaches = reach(lower, upper)
         ends = np.clip([-reaches, np.ones(len(reaches)), reaches], lower, upper)[:, argument]
         sizes = np.nan_to_num(np.abs(curves.each("limit", ends)), posinf=1.0).max(axis=0)
-        used, curve = np.unique(like.columns, return_inverse=True)
-        return CurveTerms(curves.only(used), like.rows, curve, like.values), losses.times(sizes)
+        return terms, losses.times(sizes)
 
     def _losses(self, problem: Problem) -> Floats:
         losses = np.zeros(problem.row_count)

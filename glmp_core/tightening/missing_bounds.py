@@ -39,9 +39,13 @@ def with_derived_bounds(
     `obbt` gives the ranges of some of a problem's variables over those points, and `seek` looks
     for a point that lowers the cutoff. `exhausts` is true if a short search leaves no such point.
     """
-    if not _is_open(presolved.problem).any():
-        return presolved.problem
-    problem = _with_optimised_ranges(_with_bounded_sum(presolved.problem, lps), obbt)
+    problem: Problem | None = presolved.problem
+    # In logs, a first point bounds each factor by the others' least values, with no LP.
+    if presolved.problem.curves and pruner.point is not None and _is_open(presolved.problem).any():
+        problem = _propagated(presolved.problem, pruner)
+    if problem is None or not _is_open(problem).any():
+        return problem
+    problem = _with_optimised_ranges(_with_bounded_sum(problem, lps), obbt)
     if problem is None or not _is_open(problem).any():
         return problem
     seek()

@@ -14,7 +14,7 @@ from glmp_core.modeling.terms.rounding import is_whole
 from glmp_core.presolve.curve_ranges import image
 from glmp_core.presolve.fbbt import FBBT
 from glmp_core.presolve.lowering import linear_part
-from glmp_core.presolve.problem import OUTWARDS
+from glmp_core.presolve.problem import OUTWARDS, Problem
 from glmp_core.presolve.rounding import folding_loss
 from glmp_core.presolve.statement import Statement, variables_of
 
@@ -129,7 +129,7 @@ class Enclosures:
 
     @cached_property
     def _implied(self) -> list[Interval]:
-        problem = linear_part(self._stated, self._stated.rows, self._stated_size)
+        problem = self._linear_part
         stated = problem.lower, problem.upper
         lower, upper = FBBT(problem).tighten(*stated) or stated
         return list(zip(lower.tolist(), upper.tolist(), strict=True))
@@ -168,8 +168,11 @@ class Enclosures:
 
     @cached_property
     def _polytope(self) -> tuple[LPSolver, LinearProgram]:
-        problem = linear_part(self._stated, self._stated.rows, self._stated_size)
-        return self._lps.solver(), problem.polytope
+        return self._lps.solver(), self._linear_part.polytope
+
+    @cached_property
+    def _linear_part(self) -> Problem:
+        return linear_part(self._stated, self._stated.rows, self._stated_size)
 
 
 def _zeroed(least: float, noise: float) -> float:

@@ -6,6 +6,7 @@ made for each way in which its function is pushed, so that its row can keep only
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 from glmp_core.modeling.curves import RECIPROCAL, UNDEFINED, Abs, Curve, Extremum, Log, XLogX
 from glmp_core.modeling.terms import Call, Product, Sum, Terms, weighted_sum
@@ -88,13 +89,16 @@ class Flattening:
         argument = self._interned(argument)
         lower, upper = self._enclosures(argument)
         has_edge = curve.bends[0] == UNDEFINED or not curve.is_defined_at_zero
-        if has_edge and not is_one_variable(argument):
+        is_one_sided = curve.bends[0] == UNDEFINED
+        # Pushed away from the edge, an argument needs no LP to show that it is off it.
+        is_safe = is_one_sided and lower >= 0 and turned(push, _trend(curve, lower, upper)) == UP
+        if has_edge and not is_safe and not is_one_variable(argument):
             lower, upper = self._enclosures.off_zero(argument)
         inner = turned(push, _trend(curve, lower, upper))
-        if has_edge and lower <= 0 <= upper and not (curve.bends[0] == UNDEFINED and inner == UP):
+        if has_edge and lower <= 0 <= upper and not (is_one_sided and inner == UP):
             inner = BOTH  # the argument's row must also keep the function inside the domain
         y = self._variable(argument, inner)
-        if curve.bends[0] == UNDEFINED:
+        if is_one_sided:
             least = 0.0 if curve.is_defined_at_zero else self._enclosures.least_above_zero(argument)
             (index,) = y.linear
             self._statement.lower[index] = max(self._statement.lower[index], least)
@@ -181,5 +185,11 @@ def _trend(curve: Curve, lower: float, upper: float) -> float:
         lower = max(lower, 0.0)
     if lower < turn < upper and curve.is_scale_free:
         return 0.0
-    near, far = (turn + 1, turn + 2) if upper > turn else (turn - 0.2, turn - 0.1)
+    return _trend_beside(curve, upper > turn)
+
+
+@lru_cache
+def _trend_beside(curve: Curve, is_right: bool) -> float:
+    turn = curve.turning_point
+    near, far = (turn + 1, turn + 2) if is_right else (turn - 0.2, turn - 0.1)
     return math.copysign(1.0, curve.at(far) - curve.at(near))

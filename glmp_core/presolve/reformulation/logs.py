@@ -133,9 +133,9 @@ class Logs:
     def _has_logs(self, product: PowerProduct, push: int) -> bool:
         """A factor may reach zero only where that is the worst that it can do, or undefined."""
         return all(
-            self._enclosures.off_zero(base)[0] > 0
-            or (push == DOWN and power < 0)
+            (push == DOWN and power < 0)
             or (push == UP and power > 0)
+            or self._enclosures.off_zero(base)[0] > 0
             for base, power in product.powers.items()
         )
 

@@ -122,7 +122,9 @@ class PowerProducts:
         """The product with bases that are never negative; None if one can have either sign."""
         result = replace(product, powers={})
         for base, power in product.powers.items():
-            lower, upper = self._enclosures.off_zero(base)
+            lower, upper = self._enclosures(base)
+            if lower < 0:
+                lower, upper = self._enclosures.off_zero(base)
             if lower < 0 < upper:
                 return None
             if lower < 0:
