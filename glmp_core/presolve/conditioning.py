@@ -47,7 +47,7 @@ def with_least_big_m(problem: Problem) -> Problem:
     values = signs[rows] * problem.linear.values
     ends = np.where(values > 0, problem.upper[columns], problem.lower[columns])
     most = values * ends
-    outwards = most + outward_shares(problem.linear)[rows] * np.abs(most)
+    outwards = most + outward_shares(problem.linear.row_sizes)[rows] * np.abs(most)
     excess = sum_by(rows, outwards, count) - sides
     # A row that only rounding can violate must not become one that counts.
     is_real = excess > 1e-6 + 100 * OUTWARDS * (sum_by(rows, np.abs(most), count) + np.abs(sides))

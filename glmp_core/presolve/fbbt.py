@@ -5,7 +5,7 @@ Intervals are propagated through linear rows, products and curves.
 
 import numpy as np
 
-from glmp_core.arrays import Floats, Ints, SparseMatrix, sum_by
+from glmp_core.arrays import Floats, Ints, sum_by
 from glmp_core.presolve import intervals
 from glmp_core.presolve.curve_ranges import image, preimage
 from glmp_core.presolve.problem import OUTWARDS, Problem, outward_shares
@@ -28,27 +28,22 @@ class FBBT:
         self._is_square = self._left == self._right
         terms, self._curves = problem.curves, problem.curves.curves
         self._products = slice(size, size + len(pairs))
-        shape = (problem.row_count, size + len(pairs) + len(self._curves))
-        nonlinear = SparseMatrix.from_triplets(
-            shape,
-            np.append(row, terms.row),
-            size + np.append(pair, len(pairs) + terms.curve),
-            np.append(coefficient, terms.coefficient),
-        )
-        matrix = problem.linear.plus(nonlinear)
-        self._problem = problem
+        self._problem, self._width = problem, size + len(pairs) + len(self._curves)
         self._integers = np.flatnonzero(problem.integer)
+        linear = problem.linear
+        rows = np.concatenate([linear.rows, row, terms.row])
+        columns = np.concatenate([linear.columns, size + pair, size + len(pairs) + terms.curve])
+        values = np.concatenate([linear.values, coefficient, terms.coefficient])
 
-        # One inequality sum(a x) <= side for each finite side. Bounds live in one array, `ends`,
-        # as [-lower, upper], so that a x is least at -|a| ends[source] and bounds ends[target].
-        capped, floored = map(np.flatnonzero, problem.sides_in_force)
-        below = matrix.take_rows(floored)
-        rows = SparseMatrix.stacked(matrix.take_rows(capped), below.with_values(-below.values))
-        self._sides = np.concatenate([problem.row_upper[capped], -problem.row_lower[floored]])
-        self._rows, self._weights, self._width = rows.rows, np.abs(rows.values), shape[1]
-        self._outwards = outward_shares(rows)
-        self._source = rows.columns + shape[1] * (rows.values < 0)
-        self._target = rows.columns + shape[1] * (rows.values > 0)
+        # One inequality sum(a x) <= side for each side. Bounds live in one array, `ends`, as
+        # [-lower, upper], so that a x is least at -|a| ends[source] and bounds ends[target].
+        self._sides = np.concatenate([problem.row_upper, -problem.row_lower])
+        is_floor, entries = np.nonzero(np.array(problem.sides_in_force)[:, rows] & (values != 0))
+        self._rows = rows[entries] + problem.row_count * is_floor
+        self._weights, is_negative = np.abs(values[entries]), (values[entries] < 0) != is_floor
+        self._outwards = outward_shares(np.bincount(self._rows, minlength=len(self._sides)))
+        self._source = columns[entries] + self._width * is_negative
+        self._target = columns[entries] + self._width * ~is_negative
 
     def tighten(
         self, lower: Floats, upper: Floats, cutoff: float = np.inf, rounds: int = 20
@@ -103,6 +98,8 @@ class FBBT:
         return -ends[: self._width][columns], ends[self._width :][columns]
 
     def _bound_products(self, ends: Floats) -> None:
+        if len(self._left) == 0:
+            return
         left, right = self._range(ends, self._left), self._range(ends, self._right)
         lower, upper = intervals.product(left, right, self._is_square)
         self._narrow(ends, self._products, _loosened(-lower), _loosened(upper))
@@ -145,7 +142,7 @@ class FBBT:
     def _settle(self, ends: Floats, before: Floats) -> bool:
         """Round integers and undo what is of no use. False if a range is empty."""
         width = self._width
-        for columns in (self._integers, width + self._integers):
+        for columns in (self._integers, width + self._integers) if len(self._integers) else ():
             ends[columns] = np.floor(ends[columns] + 1e-6)
         is_huge = np.abs(ends) > LARGEST_BOUND
         is_huge[self._problem.size : width] = is_huge[width + self._problem.size :] = False

@@ -196,13 +196,13 @@ def linear_ranges(matrix: SparseMatrix, lower: Floats, upper: Floats) -> tuple[F
     )
     least, most = np.minimum(at_lower, at_upper), np.maximum(at_lower, at_upper)
     rows, count = matrix.rows, matrix.shape[0]
-    shares = outward_shares(matrix)[rows]
+    shares = outward_shares(matrix.row_sizes)[rows]
     return (
         sum_by(rows, least - shares * np.abs(least), count),
         sum_by(rows, most + shares * np.abs(most), count),
     )
 
 
-def outward_shares(matrix: SparseMatrix) -> Floats:
+def outward_shares(row_sizes: Ints) -> Floats:
     """OUTWARDS for each row, and more for a long one, as each addition rounds."""
-    return OUTWARDS + EPSILON / 2 * matrix.row_sizes
+    return OUTWARDS + EPSILON / 2 * row_sizes

@@ -28,6 +28,8 @@ def with_products(
 
     Here `left` and `right` name the affine functions factors @ x + shifts.
     """
+    if len(products.row) == 0:
+        return replace(problem, forms=SparseMatrix.empty((0, factors.shape[1])), products=products)
     if shifts is not None and (shifts.values.any() or shifts.inexact.any()):
         problem = _with_shifts_multiplied_out(problem, factors, products, shifts)
     sizes = factors.row_sizes

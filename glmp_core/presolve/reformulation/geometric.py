@@ -173,7 +173,15 @@ def _may_be_geometric(statement: Statement) -> bool:
         and all(0 <= a <= b > 0 for a, b in zip(statement.lower, statement.upper, strict=True))
         and any(terms.degree > 2 or not terms.is_polynomial for terms in functions)
         and sum(terms.term_count for terms in functions) <= MOST_TERMS
+        and not any(map(_has_large_sum, statement.rows[1:]))
     )
+
+
+def _has_large_sum(row: Row) -> bool:
+    """Whether several linear terms stand on a side that must be one product."""
+    positive = sum(c > 0 for c in row.terms.linear.values())
+    negative = sum(c < 0 for c in row.terms.linear.values())
+    return (positive > 1 and row.lower > -math.inf) or (negative > 1 and row.upper < math.inf)
 
 
 def _require_sums_pushed_down(product: PowerProduct, push: float) -> None:
