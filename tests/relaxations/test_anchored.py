@@ -122,7 +122,7 @@ def test_a_search_that_was_saved_with_squares_resumes(tmp_path, monkeypatch):
     model = generate("deleveraging", 3, 20, seed=1).to_model()
     with monkeypatch.context() as patch:
         patch.setattr(auto, "LARGE_RANK", math.inf)
-        solve(model, node_limit=9, checkpoint=tmp_path / "saved")
+        solve(model, backend="glop", node_limit=9, checkpoint=tmp_path / "saved")
     result = solve(model, checkpoint=tmp_path / "saved")
     assert result.message.endswith("resumed after 9 nodes")
     assert result.objective == pytest.approx(solve(model).objective, rel=1e-5)
