@@ -78,6 +78,9 @@ class Envelopes(Relaxation):
         self._fbbt: FBBT | None = None
         is_direction = (splits_variables | is_small) & (lifted.lower < lifted.upper)
         is_direction |= problem.lifted.is_factor | lifted.integer
+        # A solved component is fixed only for its point. A saved box must hold its other values.
+        is_idle = (lifted.linear.column_sizes == 0) & ~problem.lifted.is_factor
+        is_direction &= ~(is_idle & (lifted.lower == lifted.upper))
         is_direction[stated : problem.size] = False
         is_direction[problem.size :] = True
         columns = np.flatnonzero(is_direction)

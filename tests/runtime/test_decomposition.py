@@ -8,8 +8,11 @@ import pytest
 
 from glmp_core import Model, Status, exp, solve
 from glmp_core.clock import Clock
+from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.components import components, without_implied_rows
 from glmp_core.presolve.pipeline import presolve
+from glmp_core.relaxations.auto import Auto
+from glmp_core.relaxations.base import BuildContext
 from glmp_core.runtime import trials
 from glmp_core.runtime.decomposition import Decomposition
 from random_models import random_model
@@ -55,6 +58,18 @@ def test_a_stop_at_any_time_keeps_a_true_bound_that_resumes(limit, optimum, tmp_
         result = solve(model, node_limit=limit, checkpoint=tmp_path / "saved")
         assert result.bound <= optimum + 1e-5 <= result.objective + 1e-3
         assert "from the root" not in result.message
+
+
+def test_saved_boxes_leave_a_solved_component_free(monkeypatch):
+    """Its point is the best only within the gap, and a later solve may ask for a smaller one."""
+    rests, rest = [], Decomposition.rest
+    monkeypatch.setattr(Decomposition, "rest", lambda *a: rests.append(rest(*a)) or rests[-1])
+    solve(plants(range(10)), node_limit=3000)
+    (problem,) = rests
+    is_solved = problem.lower == problem.upper
+    with np.errstate(all="ignore"):
+        directions = Auto().build(problem, BuildContext(LPContext(None), 1e-8)).directions
+    assert is_solved.sum() >= 8 and not is_solved[directions.forms.columns].any()
 
 
 def test_a_row_links_components_only_if_it_can_bind():
