@@ -13,9 +13,16 @@ namespace glmp {
 enum class Method : std::uint8_t { DENSE, LAZY, SPARSE, NONE_SUITS };
 
 inline Method method_for(const Pattern& pattern) {
+  constexpr int FEWEST_SHORT_ROWS = 100;
+  // With more long rows and more columns, a tall LP has a large basis, and GLOP gains on its zeros.
+  constexpr int MOST_LONG_ROWS = 750, MOST_COLUMNS = 1000;
   if (suits_sparse(pattern)) return Method::SPARSE;
-  if (suits_lazy(pattern)) return Method::LAZY;
-  return fits_dense(pattern) ? Method::DENSE : Method::NONE_SUITS;
+  const int short_rows = count_short_rows(pattern);
+  if (short_rows < std::max(FEWEST_SHORT_ROWS, pattern.height / 2))
+    return fits_dense(pattern) ? Method::DENSE : Method::NONE_SUITS;
+  const bool is_small =
+      pattern.height - short_rows <= MOST_LONG_ROWS || pattern.width <= MOST_COLUMNS;
+  return is_small ? Method::LAZY : Method::NONE_SUITS;
 }
 
 class FittedSimplex {
@@ -31,7 +38,8 @@ class FittedSimplex {
   static Any chosen(const Pattern& pattern, const Kernels& kernels) {
     const Method method = method_for(pattern);
     if (method == Method::DENSE) return Any(std::in_place_type<Simplex>, pattern, kernels);
-    if (method == Method::LAZY) return Any(std::in_place_type<LazySimplex>, pattern, kernels);
+    if (method == Method::LAZY || (method == Method::NONE_SUITS && fits_dense(pattern)))
+      return Any(std::in_place_type<LazySimplex>, pattern, kernels);
     return Any(std::in_place_type<SparseSimplex>, pattern, kernels);
   }
 

@@ -6,7 +6,6 @@ namespace glmp {
 namespace {
 
 constexpr int SHORT_ROW = 3;  // the entries of a plane
-constexpr int FEWEST_SHORT_ROWS = 100;
 
 Ints row_starts(const Pattern& pattern) {
   Ints starts(pattern.height + 1);
@@ -19,12 +18,11 @@ bool is_short(const Ints& starts, int i) { return starts[i + 1] - starts[i] <= S
 
 }  // namespace
 
-bool suits_lazy(const Pattern& pattern) {
+int count_short_rows(const Pattern& pattern) {
   const Ints starts = row_starts(pattern);
   int count = 0;
   for (int i = 0; i < pattern.height; ++i) count += is_short(starts, i) ? 1 : 0;
-  const bool may_fit = fits_dense(pattern) || pattern.height - count <= LARGEST_BASIS / 2;
-  return may_fit && count >= std::max(FEWEST_SHORT_ROWS, pattern.height / 2);
+  return count;
 }
 
 LazySimplex::LazySimplex(const Pattern& pattern, const Kernels& kernels)

@@ -64,7 +64,6 @@ class LazySimplex {
   Floats duals_, activities_;
 };
 
-// Whether the LP has so many short rows that leaving them out pays.
-bool suits_lazy(const Pattern& pattern);
+int count_short_rows(const Pattern& pattern);
 
 }  // namespace glmp
