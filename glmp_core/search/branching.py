@@ -77,20 +77,15 @@ class Pseudocost:
 
 
 class Auto:
-    """One score for integers and factors: the rise in the bound that pseudocosts promise.
-
-    Among the factors, the largest weighted error is the candidate.
-    """
+    """One score for integers and factors: the rise in the bound that pseudocosts promise."""
 
     def choose(self, node: Candidates) -> Split | None:
+        errors = _promise_of_errors(node)
         if not node.fractions.any():
-            return _best(node, node.errors)
+            return _best(node, errors)
         fractions = _promise_of_fractions(node)
-        factor = int(node.errors.argmax())
         is_measured = node.gain_per_fraction.any()
-        if is_measured and _promise_of_errors(node)[factor] > fractions.max():
-            return _best(node, node.errors)
-        return _best(node, fractions)
+        return _best(node, errors if is_measured and errors.max() > fractions.max() else fractions)
 
 
 def _promise_of_errors(node: Candidates) -> Floats:

@@ -145,6 +145,7 @@ def test_the_loop_leaves_a_large_unbounded_model_to_python():
         ((9000, 2000), 4, "lazy"),
         ((2000, 2000), 2, "sparse"),
         ((2000, 5000), 6, "glop"),
+        ((4000, 1100), 10, "glop"),
         ((300, 0), 0, "lazy"),
     ],
 )

@@ -44,10 +44,10 @@ Split best(const Candidates& at, Score score) {
   return {direction, at.between(direction, 0.5, 0.5)};
 }
 
-// One score for integers and factors. Among the factors, the largest error is the candidate.
+// One score for integers and factors.
 bool is_factor_more_promising(const Candidates& at) {
   if (!at.pseudocosts.has_fraction_gained()) return false;
-  const int factor = best(at, error).direction;
+  const int factor = best(at, promise_of_error).direction;
   if (factor == NONE) return false;
   const int whole = best(at, promise_of_fraction).direction;
   return whole == NONE || promise_of_error(at, factor) > promise_of_fraction(at, whole);
@@ -85,12 +85,13 @@ double Pseudocosts::rate(int direction, bool is_fractional, int side) const {
 }
 
 Split choose(Rule rule, const Candidates& candidates) {
-  if (rule == Rule::AUTO && is_factor_more_promising(candidates)) return best(candidates, error);
+  if (rule == Rule::AUTO && is_factor_more_promising(candidates))
+    return best(candidates, promise_of_error);
   const bool has_pseudocosts = rule == Rule::AUTO || rule == Rule::PSEUDOCOST;
   Split split =
       has_pseudocosts ? best(candidates, promise_of_fraction) : best(candidates, fraction);
   if (split.direction != NONE) return split;
-  if (rule == Rule::PSEUDOCOST) return best(candidates, promise_of_error);
+  if (has_pseudocosts) return best(candidates, promise_of_error);
   if (rule != Rule::LONGEST_EDGE) return best(candidates, error);
   split = best(candidates, edge);
   if (split.direction != NONE) split.point = candidates.node.box[split.direction].middle();
