@@ -13,7 +13,7 @@ from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.problem import Problem
 
 # For each unit of the tree's work. The share halves once so much is spent since the last success.
-FIRST_SHARE, MOST_SHARE, LEAST_SHARE = 0.125, 0.5, 0.1
+FIRST_SHARE, MOST_SHARE, LEAST_SHARE = 0.125, 0.5, 0.05
 SHARE_WITHOUT_POINT = 1.0
 HALVING_WORK = 250.0
 FREE_WORK = 200.0  # a tree that ends within so much pays nothing

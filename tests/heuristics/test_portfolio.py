@@ -35,7 +35,7 @@ def test_a_short_search_pays_nothing():
 
 def test_heuristics_that_fail_get_a_small_share_but_never_none():
     spent, work = spending([False, False], turns=5000)
-    assert 0.09 * work < sum(spent) < 0.15 * work
+    assert 0.04 * work < sum(spent) < 0.1 * work
 
 
 def test_a_search_without_a_point_keeps_trying():
