@@ -12,6 +12,7 @@ from glmp_core.relaxations.base import BuildContext, Relaxation
 from glmp_core.relaxations.concave_parts import split_spectra
 from glmp_core.relaxations.eigen import Spectrum
 from glmp_core.relaxations.envelopes import Envelopes
+from glmp_core.relaxations.expansions import with_expansions
 from glmp_core.relaxations.formulation import Formulation
 from glmp_core.relaxations.rlt import (
     MOST_MONOMIALS,
@@ -35,6 +36,8 @@ SIZE_PER_RANK, MOST_DENSE_ENTRIES = 6, 5_000_000
 # Beyond these sizes a trial would cost much and could hardly win.
 MOST_RIVAL_PRODUCTS = 1000
 MOST_RIVAL_SQUARES = 12
+# Rows that multiply the products by this much may cost more pivots than they save nodes.
+HEAVY_RLT = 1.5
 
 
 class Auto:
@@ -69,7 +72,11 @@ def _candidates(problem: Problem, context: BuildContext) -> Iterator[Formulation
     if remainders or all(map(_is_beyond_doubt, spectra)):
         return
     if len(squared.products.row) <= MOST_RIVAL_PRODUCTS:
-        yield with_row_products(squared, "spectral, mccormick" if convex else "mccormick")
+        description = "spectral, mccormick" if convex else "mccormick"
+        yield (with_rlt := with_row_products(squared, description))
+        plain = with_expansions(squared)
+        if len(with_rlt.problem.products.row) >= HEAVY_RLT * len(plain.products.row):
+            yield Formulation(plain, description)
     if expansion_size(problem) <= MOST_MONOMIALS:
         multiplied_out = _with_nonconvex_rows_expanded(squared)
         if len(multiplied_out.products.row) <= MOST_RIVAL_PRODUCTS:
@@ -86,7 +93,10 @@ def _signature(formulation: Formulation) -> bytes:
     return left.tobytes() + right.tobytes()
 
 
-def by_shape(problem: Problem, context: BuildContext, may_anchor: bool = True) -> Formulation:
+def by_shape(
+    problem: Problem, context: BuildContext, may_anchor: bool = True, is_light: bool = False
+) -> Formulation:
+    """A light formulation is for finding points, and has RLT's rows only under a budget."""
     can_expand = problem.forms.shape[0] > 0 and expansion_size(problem) <= MOST_MONOMIALS
     may_suit_rlt = can_expand and _is_high_rank_under_a_budget(problem)
     is_concave = _is_concave_square(problem)
@@ -110,7 +120,8 @@ def by_shape(problem: Problem, context: BuildContext, may_anchor: bool = True) -
         squared = expanded(squared, np.isin(row, matrix_rows) & (left != right))
     if remainders or (left == right).all():
         return Formulation(squared, "spectral", remainders=remainders)
-    return with_row_products(squared, "spectral, mccormick" if spectra else "mccormick")
+    description = "spectral, mccormick" if spectra else "mccormick"
+    return (Formulation if is_light else with_row_products)(squared, description)
 
 
 def _anchored(
@@ -184,5 +195,7 @@ def _suits(part: Spectrum) -> bool:
     if block.has_forms:
         sizes = np.abs(part.weights)
         return (block.is_bounded or is_low_rank) and bool(sizes.max() < WIDEST_SPREAD * sizes.min())
-    is_dense = len(block.terms) >= len(block.variables) ** 2 / 8
-    return is_low_rank and is_dense and (len(block.variables) > 4 or rank == 1)
+    # The squares have rank * size entries, and the products two each.
+    size = len(block.variables)
+    is_dense = 2 * len(block.terms) >= size * max(size / 4, rank)
+    return is_low_rank and is_dense and (size > 4 or rank == 1)

@@ -32,6 +32,12 @@ def squared_differences(x, _):
     return 2 * x[0] * x[1] - x[0] ** 2 - x[1] ** 2 + 2 * x[2] * x[3] - x[2] ** 2 - x[3] ** 2
 
 
+def two_flows_times_shares(x, matrix):
+    """Of rank 4, but with only two terms for each variable."""
+    weights = matrix(2, 8)
+    return sum(float(weights[i, j]) * x[i] * x[2 + j] for i in range(2) for j in range(8))
+
+
 @pytest.mark.parametrize(
     ("objective", "size", "on_simplex", "method"),
     [
@@ -40,6 +46,7 @@ def squared_differences(x, _):
         (products(5), 50, True, "spectral"),
         (sum_of_squares, 12, True, "spectral"),
         (bilinear_form, 12, False, "mccormick"),
+        (two_flows_times_shares, 10, False, "mccormick"),
         (squared_differences, 4, False, "spectral"),
     ],
 )

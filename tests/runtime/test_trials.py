@@ -6,6 +6,12 @@ import numpy as np
 import pytest
 
 from glmp_core import Model, Status, solve
+from glmp_core.clock import Clock
+from glmp_core.lp.solver import LPContext
+from glmp_core.plugins import load_plugin
+from glmp_core.presolve.pipeline import presolve
+from glmp_core.relaxations.auto import alternatives, by_shape
+from glmp_core.relaxations.base import BuildContext
 from glmp_core.runtime import trials
 
 
@@ -63,3 +69,26 @@ def test_a_search_that_is_resumed_again_and_again_keeps_its_work(tmp_path):
             break
     assert (result.status, result.objective) == (Status.OPTIMAL, pytest.approx(optimum))
     assert bounds == sorted(bounds)
+
+
+def spread_points(n):
+    """The largest least distance of n points in the unit square, ordered from left to right."""
+    model = Model()
+    (x, y), least = model.add_variables((2, n), lb=0, ub=1), model.add_variable()
+    for i, j in combinations(range(n), 2):
+        model.add_constraint(
+            x[i] ** 2 - 2 * x[i] * x[j] + x[j] ** 2 + y[i] ** 2 - 2 * y[i] * y[j] + y[j] ** 2
+            >= least
+        )
+    model.add_constraint(x[:-1] <= x[1:])
+    model.maximize(least)
+    return model
+
+
+def test_mccormick_races_with_and_without_many_row_products():
+    with np.errstate(all="ignore"):
+        problem = presolve(spread_points(6), Clock()).problem
+        context = BuildContext(LPContext(load_plugin("backend", "auto")), 1e-8)
+        rivals = list(alternatives(problem, context, by_shape(problem, context)))
+    counts = [rival.problem.row_count for rival in rivals if rival.description == "mccormick"]
+    assert len(counts) == 2 and counts[0] > counts[1] == problem.row_count
