@@ -112,7 +112,7 @@ def _presolved(model: Model, statement: Statement, clock: Clock, reduce: bool) -
     unit = _objective_unit(model, statement)
     problem = lower_statement(statement, clock)
     size = problem.size
-    identity = Substitution(np.arange(size), SparseMatrix.identity(size), np.zeros(size))
+    identity = Substitution.identity(size)
     result = Presolved(
         model,
         _with_ordered_sides(problem, model),

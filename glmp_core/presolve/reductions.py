@@ -19,6 +19,10 @@ class Substitution(NamedTuple):
     matrix: SparseMatrix
     shift: Floats
 
+    @classmethod
+    def identity(cls, size: int) -> "Substitution":
+        return cls(np.arange(size), SparseMatrix.identity(size), np.zeros(size))
+
     def then(self, later: "Substitution") -> "Substitution":
         shift = self.matrix.times(later.shift) + self.shift
         return Substitution(self.kept[later.kept], self.matrix.times_matrix(later.matrix), shift)

@@ -11,8 +11,12 @@ from glmp_core.lp.solver import LPContext
 from glmp_core.presolve.conditioning import with_least_big_m
 from glmp_core.presolve.fbbt import FBBT
 from glmp_core.presolve.pipeline import Presolved
-from glmp_core.presolve.reductions import without_fixed_variables, without_redundant_rows
-from glmp_core.relaxations.auto import Auto
+from glmp_core.presolve.reductions import (
+    Substitution,
+    without_fixed_variables,
+    without_redundant_rows,
+)
+from glmp_core.relaxations.auto import by_shape
 from glmp_core.relaxations.base import Box, BuildContext
 from glmp_core.result import Status
 from glmp_core.search import branching, node_selection
@@ -40,13 +44,13 @@ def search_part(
     if (lower == upper).all():
         return lower, True
     problem = with_least_big_m(replace(presolved.problem, lower=lower, upper=upper))
-    if (smaller := without_fixed_variables(problem)) is None:
-        return None, False
-    problem, step = without_redundant_rows(smaller[0]), smaller[1]
+    problem, step = without_fixed_variables(problem) or (problem, Substitution.identity(size))
+    problem = without_redundant_rows(problem)
     own = Pruner(problem, replace(pruner.tolerances, gap_rel=GAP), is_plain=False)
     own.best, own.cutoff = pruner.best, pruner.cutoff
     incumbents = Incumbents(presolved.after(problem, step), own, lps, is_plain=False)
-    relaxation = Auto().build(problem, BuildContext(lps, 0.01 * pruner.tolerances.feasibility_tol))
+    context = BuildContext(lps, 0.01 * pruner.tolerances.feasibility_tol)
+    relaxation = by_shape(problem, context, is_light=True).relaxation()
     # Integers go first, as a descent can finish only a point in which they are whole.
     rules = Rules(branching.LargestError(), node_selection.DepthFirst(), is_plain=False)
     tree = Tree(relaxation, rules, incumbents, own, lps)

@@ -41,3 +41,8 @@ def test_the_best_point_of_the_box_is_found():
 
 def test_a_box_without_a_point_is_exhausted():
     assert searched(list(range(10)), 2000) == (None, True)
+
+
+def test_a_box_that_fixes_nothing_is_searched_too():
+    point, is_exhausted = searched([], 2000)
+    assert is_exhausted and point == pytest.approx(1.0 * (np.arange(12) >= 9))
