@@ -7,7 +7,8 @@ import numpy as np
 
 from glmp_core.arrays import Floats
 from glmp_core.heuristics.neighbourhoods import Neighbourhoods
-from glmp_core.heuristics.portfolio import Heuristic
+from glmp_core.heuristics.portfolio import Heuristic, pivot_price
+from glmp_core.heuristics.starts import Starts
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Box
 from glmp_core.tightening.pruning import Pruner
@@ -35,6 +36,7 @@ class Exploration:
         self._descend_from, self._search = descend_from, search
         self._rng = np.random.default_rng(0)
         self._boxes = Neighbourhoods(problem, self._rng)
+        self._starts = Starts(problem, self._rng)
         self._shares: dict[str, float] = {}
         self._nodes: dict[str, float] = {}
         self._points: list[Floats] = []
@@ -48,7 +50,7 @@ class Exploration:
 
     def heuristics(self) -> list[Heuristic]:
         problem, chosen = self._problem, []
-        has_integers = bool(problem.integer.sum() > FEW_INTEGERS)
+        has_integers = len(self._boxes.integers) > FEW_INTEGERS
         kinds = ["rounding", "agreement", "mutation"] * has_integers
         is_rugged = _is_rugged(problem)
         kinds += ["cover"] * bool(is_rugged and len(self._boxes.pairs[0]))
@@ -59,11 +61,12 @@ class Exploration:
             weight = MUTATION_WEIGHT if kind == "mutation" else 1.0
             chosen.append(Heuristic(kind, run, needs_point, True, SET_UP, weight))
         descents = {"blend": self._blend, "restart": self._restart, "hop": self._hop}
+        is_compiled, price = not problem.definitions, pivot_price(problem, is_relaxed=False)
         for name, attempt in descents.items() if is_rugged else ():
             # A descent keeps its integers, and many that are merely rounded seldom fit.
             needs_point = has_integers or name == "hop"
             run = partial(self._judged, attempt)
-            chosen.append(Heuristic(name, run, needs_point, not problem.definitions, DESCENT))
+            chosen.append(Heuristic(name, run, needs_point, is_compiled, DESCENT, 1.0, price))
         return chosen
 
     def _judged(self, attempt: Callable[[Floats], object], x: Floats) -> bool:
@@ -93,10 +96,9 @@ class Exploration:
 
     def _restart(self, x: Floats) -> None:
         """Multistart: all the real variables anew."""
-        best = self._pruner.point
-        self._descend_from(
-            np.where(self._problem.integer, x if best is None else best, self._random(x))
-        )
+        best, integer = self._pruner.point, self._problem.integer
+        x = x if best is None else np.where(integer, best, x)
+        self._descend_from(self._starts.near(x, ~integer))
 
     def _hop(self, x: Floats) -> None:
         """Basin hopping (Wales and Doye 1997): a few of the incumbent's variables anew."""
@@ -104,17 +106,7 @@ class Exploration:
         assert best is not None
         is_moved = problem.is_nonlinear & ~problem.integer
         is_moved &= self._rng.random(problem.size) < self._rng.uniform(0.1, 0.5)
-        self._descend_from(np.where(is_moved, self._random(best), best))
-
-    def _random(self, x: Floats) -> Floats:
-        """Anywhere in a narrow range, and within a few times its size of x in a wide one."""
-        reach = 3 * (np.abs(x) + np.abs(x).mean() + 1)
-        lower, upper = (
-            np.maximum(self._problem.lower, x - reach),
-            np.minimum(self._problem.upper, x + reach),
-        )
-        start: Floats = self._rng.uniform(lower, np.maximum(lower, upper))
-        return start
+        self._descend_from(self._starts.near(best, is_moved))
 
 
 def _is_rugged(problem: Problem) -> bool:

@@ -17,7 +17,7 @@ WHOLE = 1e-6
 class Neighbourhoods:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
-        self._integers = np.flatnonzero(problem.integer)
+        self.integers = np.flatnonzero(problem.integer & (problem.lower < problem.upper))
 
     def rounding(self, x: Floats, best: Floats | None, share: float) -> Box:
         """RENS (Berthold 2014): keep the integers that are whole in the LP's point."""
@@ -34,7 +34,7 @@ class Neighbourhoods:
     def mutation(self, x: Floats, best: Floats | None, share: float) -> Box:
         """Keep the incumbent's integers, but for those near a random one."""
         assert best is not None
-        seed = self._rng.choice(self._integers, 1)
+        seed = self._rng.choice(self.integers, 1)
         return self._fixing(best, self._problem.integer & ~self._around(seed, share))
 
     def cover(self, x: Floats, best: Floats | None, share: float) -> Box:
@@ -83,8 +83,8 @@ class Neighbourhoods:
             nearest = np.full(count, np.inf)
             np.minimum.at(nearest, groups, distances[members] + lengths)
             np.minimum.at(distances, members, nearest[groups] + lengths)
-        order = np.lexsort([rng.random(len(self._integers)), distances[self._integers]])
-        return marked(self._integers[order[: round(share * len(order)) + 1]], problem.size)
+        order = np.lexsort([rng.random(len(self.integers)), distances[self.integers]])
+        return marked(self.integers[order[: round(share * len(order)) + 1]], problem.size)
 
     @cached_property
     def _links(self) -> tuple[Ints, Ints]:

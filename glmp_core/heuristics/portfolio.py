@@ -21,18 +21,18 @@ PIVOTS_TIMES_LINES = 20_000  # in one unit of work
 DEAREST_PIVOT = 0.04  # in a large LP, most lines take no part in a pivot
 
 
-def pivot_price(problem: Problem) -> float:
-    """By the LP's rows and columns, of which a product brings about four."""
-    lines = problem.size + problem.row_count + 4 * len(problem.products.row)
-    return min(lines / PIVOTS_TIMES_LINES, DEAREST_PIVOT)
-
-
 class Prices(NamedTuple):
     lp: float
     pivot: float
 
     def work(self, lps: LPContext) -> float:
         return self.lp * lps.solves + self.pivot * lps.pivots
+
+
+def pivot_price(problem: Problem, is_relaxed: bool = True) -> float:
+    """By the LP's rows and columns. A product brings about four to a relaxation."""
+    lines = problem.size + problem.row_count + 4 * is_relaxed * len(problem.products.row)
+    return min(lines / PIVOTS_TIMES_LINES, DEAREST_PIVOT)
 
 
 @dataclass
@@ -43,6 +43,7 @@ class Heuristic:
     is_compiled: bool = False  # whether its LPs cost what the tree's do
     overhead: float = 0.0  # the work of one run, beside its LPs
     weight: float = 1.0  # its share, before any success
+    pivot_price: float | None = None  # if its LPs are not like the tree's
     spent: float = 0.0
     successes: float = 0.0  # older ones count for less
 
@@ -63,7 +64,8 @@ class Portfolio:
             chosen = min(
                 usable, key=lambda h: (h.spent + h.overhead) / (h.weight + 2 * h.successes)
             )
-            own = prices if chosen.is_compiled else prices._replace(lp=1.0)
+            lp_price = prices.lp if chosen.is_compiled else 1.0
+            own = Prices(lp_price, chosen.pivot_price or prices.pivot)
             before, has_paid = own.work(lps), chosen.run(x)
             cost = chosen.overhead + own.work(lps) - before
             self._credit -= cost

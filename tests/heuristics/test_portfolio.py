@@ -50,3 +50,20 @@ def test_the_heuristic_that_pays_gets_most():
 
 def test_long_lps_earn_more_than_short_ones():
     assert spending([False], 200, pivots=5000)[0][0] > 2 * spending([False], 200, pivots=100)[0][0]
+
+
+def test_a_heuristic_with_cheaper_pivots_gets_more_runs():
+    lps, runs = LPContext(SimplexBackend()), []
+
+    def heuristic(pivot_price):
+        def run(_):
+            lps.pivots += 100
+            runs.append(pivot_price)
+            return False
+
+        return Heuristic("", run, pivot_price=pivot_price)
+
+    portfolio = Portfolio([heuristic(None), heuristic(COMPILED.pivot / 10)], lps)
+    lps.pivots += 100_000
+    portfolio.run_if_earned(np.zeros(1), True, COMPILED)
+    assert runs.count(COMPILED.pivot / 10) > 8 * runs.count(None) > 0
