@@ -9,18 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glmp_core.arrays import EPSILON, Bools, Floats
+from glmp_core.arrays import EPSILON, Bools, Floats, SparseMatrix, sum_by
 from glmp_core.lp.program import LinearProgram
 
-# Towards a missing bound, a reduced cost counts as zero below this share of the terms it sums.
-ZERO_REDUCED_COST = 1e-11
-LARGEST_ZERO = 1e-7  # and below this share of the largest cost
-# A loose bound must not do worse than none, so towards a far end rounding noise is zero too.
+# Over a wider range, a reduced cost that is only rounding counts as zero: a missing bound would
+# otherwise leave no proof at all, and a loose one must not do worse than none.
 FAR_END = 1e6
-ZERO_TOWARDS_FAR_END = 1e-13
+ZERO_REDUCED_COST = 1e-13  # of the terms that it sums, whose ranges were rounded outwards too
+LARGEST_ZERO = 1e-7  # of the largest cost, so that huge duals that cancel swallow no real one
+REPAIRABLE = 1e-11  # a reduced cost below this share of its terms may be the backend's error
 # The share by which an LP's numbers may differ from those that the typed model implies.
 CARRIED = 8 * EPSILON
-LARGEST_REPAIR = 500
+DUAL_NOISES = (
+    1e-12,
+    1e-12,
+    1e-10,
+    1e-8,
+)  # each repair drops the duals below this share of the largest
+LARGEST_DENSE_REPAIR = 500**2  # entries
+RIDGE = 1e-9
 
 
 class DualBound(NamedTuple):
@@ -33,14 +40,15 @@ class DualBound(NamedTuple):
 
 def dual_bound(lp: LinearProgram, duals: Floats) -> DualBound:
     """A lower bound on the LP from any finite multipliers; minus infinity if they prove none."""
-    bound, unpriced = _bound(lp, duals)
-    fixed = np.zeros(len(lp.cost), dtype=bool)
-    for _ in range(3):
-        if unpriced is None:
+    best, spoilt = _bound(lp, duals)
+    bound, fixed = best, np.zeros(len(lp.cost), dtype=bool)
+    for noise in DUAL_NOISES:
+        if spoilt is None:
             break
-        fixed |= unpriced
-        bound, unpriced = _bound(lp, _repaired(lp, bound.duals, fixed))
-    return bound
+        fixed |= spoilt
+        bound, spoilt = _bound(lp, _repaired(lp, bound.duals, fixed, noise))
+        best = bound if bound.value >= best.value else best
+    return best
 
 
 def proves_infeasible(lp: LinearProgram, ray: Floats) -> bool:
@@ -49,7 +57,7 @@ def proves_infeasible(lp: LinearProgram, ray: Floats) -> bool:
 
 
 def _bound(lp: LinearProgram, duals: Floats) -> tuple[DualBound, Bools | None]:
-    """The bound, and the columns whose reduced cost points to a missing bound, if any."""
+    """The bound, and if a wide column spoils it, all those that should have no reduced cost."""
     sides = np.where(duals > 0, lp.row_lower, lp.row_upper)
     is_open = np.isinf(sides)
     sides[is_open] = 0.0
@@ -57,47 +65,76 @@ def _bound(lp: LinearProgram, duals: Floats) -> tuple[DualBound, Bools | None]:
     reduced = lp.cost - lp.matrix.transposed_times(duals)
     weights = np.abs(duals)
     summed = np.abs(lp.cost) + lp.matrix.absolute.transposed_times(weights)
-    ends = np.where(reduced > 0, lp.lower, lp.upper)
-    is_zero = is_far = np.abs(ends) > FAR_END
-    if is_far.any():
-        # Huge duals that cancel must not swallow a real cost.
-        most = LARGEST_ZERO * np.abs(lp.cost).max(initial=0.0) or np.inf
-        is_open = np.isinf(ends)
-        share = np.where(is_open, ZERO_REDUCED_COST, ZERO_TOWARDS_FAR_END)
-        is_zero = is_far & (np.abs(reduced) <= np.minimum(share * summed, most))
-        if (unpriced := is_open & ~is_zero).any():
-            return DualBound(-np.inf, duals, reduced), unpriced
-        ends = np.where(is_zero, np.clip(0.0, lp.lower, lp.upper), ends)
     # Each addition in a column's sum rounds once more.
     lengths = np.minimum(lp.matrix.column_sizes, np.count_nonzero(duals))
     errors = (CARRIED + EPSILON / 2 * lengths) * summed
     # A reduced cost within its error may have the other sign, and then the other end counts.
-    doubts = np.maximum(errors - np.abs(reduced), 0.0)
-    widths = lp.upper - lp.lower
-    charge = errors @ np.abs(ends) + doubts @ np.where(widths <= FAR_END, widths, 0.0)
+    slopes, widths = np.abs(reduced), lp.upper - lp.lower
+    doubts = np.maximum(errors - slopes, 0.0)
+    ends, spoilt = np.where(reduced > 0, lp.lower, lp.upper), None
+    if (is_wide := widths > FAR_END).any():
+        is_flat = _is_flat(lp, weights, slopes, ZERO_REDUCED_COST * summed + errors, is_wide)
+        is_zero = is_flat & (slopes <= (LARGEST_ZERO * np.abs(lp.cost).max() or np.inf))
+        ends = np.where(is_zero, np.clip(0.0, lp.lower, lp.upper), ends)
+        widths = np.where(is_flat | (doubts == 0), 0.0, widths)
+        slopes[is_zero] = 0.0
+        reach = np.abs(ends) + widths
+        is_noise = is_wide & (slopes <= REPAIRABLE * summed)
+        if (is_open := np.isinf(reach)).any():
+            return DualBound(-np.inf, duals, reduced), is_open | is_noise
+        if (is_noise & ~is_zero & (reach > FAR_END)).any():
+            spoilt = is_noise
+    charge = errors @ np.abs(ends) + doubts @ widths
     charge += CARRIED * (weights @ np.abs(sides) + abs(lp.offset))
     value = -math.inf
     if charge < 1e280:
         terms = np.concatenate([duals * sides, reduced * ends, [lp.offset, -charge]])
         value = math.fsum(terms[terms != 0].tolist())
-    reduced = np.where(is_zero, 0.0, np.copysign(np.maximum(np.abs(reduced) - errors, 0), reduced))
-    return DualBound(value, duals, reduced), None
+    return DualBound(value, duals, np.copysign(np.maximum(slopes - errors, 0), reduced)), spoilt
 
 
-def _repaired(lp: LinearProgram, duals: Floats, columns: Bools) -> Floats:
+def _is_flat(
+    lp: LinearProgram, weights: Floats, slopes: Floats, noises: Floats, is_wide: Bools
+) -> Bools:
+    """The wide columns whose reduced cost is within the noise, and whose every term is beyond it.
+
+    To ignore a smaller term would be to take the column out of that row, though the column may
+    have to go very far to meet it.
+    """
+    is_flat: Bools = is_wide & (slopes <= noises)
+    if (limits := np.where(is_flat, 2 * noises, 0.0)).any():
+        matrix = lp.matrix.absolute
+        terms = matrix.values * weights[matrix.rows]
+        is_flat[matrix.columns[(terms > 0) & (terms < limits[matrix.columns])]] = False
+    return is_flat
+
+
+def _repaired(lp: LinearProgram, duals: Floats, columns: Bools, noise: float) -> Floats:
     """Nearby duals that give these columns no reduced cost. Noise is dropped, the rest is moved."""
-    duals = np.where(np.abs(duals) > 1e-12 * np.abs(duals).max(initial=0), duals, 0.0)
+    duals = np.where(np.abs(duals) > noise * np.abs(duals).max(initial=0), duals, 0.0)
     block = lp.matrix.only(columns[lp.matrix.columns] & (duals != 0)[lp.matrix.rows])
     rows, row = np.unique(block.rows, return_inverse=True)
     chosen, column = np.unique(block.columns, return_inverse=True)
-    if not 0 < len(rows) * len(chosen) <= LARGEST_REPAIR**2:
+    terms = block.values * duals[block.rows]
+    size = sum_by(column, np.abs(terms), len(chosen)) + 1e-300
+    misfit = (lp.cost[chosen] - sum_by(column, terms, len(chosen))) / size
+    if not (len(terms) and np.isfinite(misfit).all() and np.isfinite(size).all()):
         return duals
-    terms = np.zeros((len(chosen), len(rows)))
-    terms[column, row] = block.values * duals[block.rows]
-    size = np.abs(terms).sum(axis=1) + 1e-300
-    misfit = (lp.cost[chosen] - terms.sum(axis=1)) / size
-    if not (np.isfinite(misfit).all() and np.isfinite(size).all()):
-        return duals
-    factors = 1 + np.linalg.lstsq(terms / size[:, None], misfit, rcond=1e-13)[0]
+    shares = SparseMatrix((len(rows), len(chosen)), row, column, terms / size[column])
+    factors = 1 + _least_change(shares, misfit)
     duals[rows] *= np.where(np.abs(factors) > 1e-9, factors, 0.0)
     return duals
+
+
+def _least_change(matrix: SparseMatrix, misfit: Floats) -> Floats:
+    """The shortest x that brings x @ matrix nearest to the misfit."""
+    if math.prod(matrix.shape) <= LARGEST_DENSE_REPAIR:
+        return np.linalg.lstsq(matrix.to_dense().T, misfit, rcond=1e-13)[0].astype(float)
+    from scipy.sparse import block_array, eye_array
+    from scipy.sparse.linalg import splu
+
+    # Ridge regression, as the columns may depend on each other. This form squares no small number.
+    block, (count, size) = matrix.to_scipy(), matrix.shape
+    system = block_array([[-RIDGE * eye_array(count), block], [block.T, RIDGE * eye_array(size)]])
+    change: Floats = splu(system.tocsc()).solve(np.append(np.zeros(count), misfit))[:count]
+    return change

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from glmp_core.arrays import EPSILON, Bools, Floats
-from glmp_core.lp.dual_bound import ZERO_REDUCED_COST, ZERO_TOWARDS_FAR_END
 from glmp_core.modeling.curves import CONVEX, UNDEFINED
 from glmp_core.presolve.curve_ranges import TINY
 from glmp_core.presolve.curve_terms import Curves
@@ -19,7 +18,7 @@ from glmp_core.relaxations.tangents import DEPTH, RATIO
 MARGIN = 64 * EPSILON
 LARGEST = 1e25  # a line with larger numbers is of no use to an LP
 NARROW = 1e-6  # over a range of this relative width, a difference of values has too few digits
-OPEN_TAIL, FAR_TAIL = 100 * ZERO_REDUCED_COST, 100 * ZERO_TOWARDS_FAR_END
+OPEN_TAIL, FAR_TAIL = 1e-9, 1e-11  # shares of a slope, well above what a dual bound ignores
 OUTWARDS = np.array([1.0, -1.0])[:, None, None]  # arrays here run over side, touch and curve
 STEPS = (RATIO ** np.arange(1 - DEPTH, 1))[:, None]
 # Towards a pole, the touches come nearer to it by at most these ratios.

@@ -22,6 +22,7 @@ from glmp_core.tightening.missing_bounds import box_in_model
 
 ROUNDING = "rounding error is larger than the gap; widen the gap, or rescale the model"
 NEAR_ZERO = 1e-6
+ROUNDED_ZERO = 1e-12  # of the terms that cancel
 
 
 def why_unattained(model: Model, point: list[float]) -> str:
@@ -60,8 +61,10 @@ def _pole_in(node: Node, presolved: Presolved, tree: Tree) -> tuple[str, bool]:
     for call, place in poles:
         (argument,) = call.arguments
         span = abs(ranges(argument, box)[id(argument)])
-        distance = min(span.upper, 1.0 if point is None else abs(argument.value(point.tolist())), 1)
-        if span.lower <= NEAR_ZERO and distance < nearest:
+        value, size = (1.0, 1.0) if point is None else argument.value_and_magnitude(point.tolist())
+        distance = min(span.upper, abs(value), 1)
+        # A best point that all but lies on a pole sets a cutoff that stalls other nodes too.
+        if (span.lower <= NEAR_ZERO or abs(value) <= ROUNDED_ZERO * size) and distance < nearest:
             nearest, text = distance, format_terms(argument, model.names)
             message = (
                 f"{format_call(call, model.names)} in {place} is undefined where {text} is zero, "

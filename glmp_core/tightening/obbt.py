@@ -23,9 +23,6 @@ FEW_DIRECTIONS = 3
 # Rounds follow each other while the ranges shrink by this share on average.
 WORTHWHILE_SHRINKAGE = 0.15
 MOST_ROUNDS = 10
-# Towards a missing bound a ray's tiny slope counts as none, so it would "prove" an LP empty whose
-# points all lie very far out. A cutoff may therefore force a column out only so far.
-FARTHEST_FORCED = 1e9
 
 
 class Schedule:
@@ -49,25 +46,16 @@ def optimised_ranges(
     """Minimise and maximise some columns over the LP, with its cost below the cutoff."""
     count, size = len(columns), len(lp.cost)
     objective = SparseMatrix((1, size), np.zeros(size, dtype=np.intp), np.arange(size), lp.cost)
+    side = cutoff - lp.offset + OUTWARDS * (abs(cutoff) + abs(lp.offset))
     capped = replace(
         lp,
         matrix=SparseMatrix.stacked(lp.matrix, objective.without_zeros()),
         row_lower=np.append(lp.row_lower, -np.inf),
-        row_upper=np.append(lp.row_upper, _cap(lp, cutoff)),
+        row_upper=np.append(lp.row_upper, side),
     )
     forms = SparseMatrix((count, size), np.arange(count), columns, np.ones(count))
     found = ranges(solver, capped, forms, lp.lower[columns], lp.upper[columns])
     return found and Box(*found)
-
-
-def _cap(lp: LinearProgram, cutoff: float) -> float:
-    """The side of the row that keeps the cost below the cutoff."""
-    side = cutoff - lp.offset + OUTWARDS * (abs(cutoff) + abs(lp.offset))
-    if side < -FARTHEST_FORCED * np.abs(lp.cost).max(initial=0.0):
-        cheapest = np.where(lp.cost > 0, lp.lower, lp.upper)
-        if np.isinf(cheapest[lp.cost != 0]).any():
-            return math.inf
-    return side
 
 
 def shrinkage(before: Box, after: Box, chosen: Ints) -> float:

@@ -10,6 +10,8 @@ from glmp_core.lp import LinearProgram, SparseMatrix
 from glmp_core.lp.dual_bound import dual_bound, proves_infeasible
 from lp.random_programs import minimum, random_program
 
+FREE = (-np.inf, np.inf)
+
 
 def program(cost, bounds, rows, sides):
     lower, upper = np.array(bounds, dtype=float).T
@@ -74,8 +76,7 @@ def test_a_multiplier_on_an_absent_side_is_ignored():
 
 
 def test_duals_that_are_slightly_off_still_bound_free_variables():
-    free = (-np.inf, np.inf)
-    lp = program([2, 3], [free, free], [[1, 1], [1, -1]], [(4, np.inf), (-np.inf, 2)])
+    lp = program([2, 3], [FREE, FREE], [[1, 1], [1, -1]], [(4, np.inf), (-np.inf, 2)])
     assert dual_bound(lp, np.array([2.500001, -0.499998])).value == pytest.approx(9, abs=1e-9)
 
 
@@ -89,3 +90,31 @@ def test_a_ray_proves_infeasibility_only_with_the_right_sign_and_a_real_margin()
     assert proves_infeasible(lp, np.array([1.0]))
     assert not proves_infeasible(lp, np.array([-1.0]))
     assert not proves_infeasible(replace(lp, row_lower=np.array([2.0])), np.array([1.0]))
+
+
+@pytest.mark.parametrize("far", [np.inf, 1e16])
+@pytest.mark.parametrize("tilt", [1e-11, 1e-12, 5e-13])
+def test_rows_that_meet_far_away_are_not_taken_for_parallel(tilt, far):
+    rows, sides = [[1, -1], [-1, 1 + tilt]], [(1, np.inf), (0, np.inf)]
+    assert not proves_infeasible(program([0, 0], [(-far, far)] * 2, rows, sides), np.ones(2))
+    sloping = program([1, -1 - tilt], [(-far, far)] * 2, rows[:1], sides[:1])
+    assert dual_bound(sloping, np.ones(1)).value < -99
+
+
+@pytest.mark.parametrize("bounds", [FREE, (0, np.inf), (0, 1e30)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_row_whose_term_is_lost_in_a_sum_proves_nothing(bounds, sign):
+    """x = y = 1e20 is feasible. The first two rows cancel, and hide the third one's slope."""
+    bounds = sorted(sign * end for end in bounds)
+    rows, sides = sign * np.array([[1, -1], [-1, 1], [1, 0]]), [(0, np.inf)] * 2 + [(1e20, np.inf)]
+    lp = program([0, 0], [bounds] * 2, rows[::-1], sides[::-1])
+    assert not proves_infeasible(lp, np.array([1e-20, 1, 1]))
+
+
+@pytest.mark.parametrize("size", [5, 600])
+def test_an_inexact_ray_over_free_variables_is_repaired(size):
+    """Around a ring, each variable must exceed the next."""
+    rng, steps = np.random.default_rng(0), np.eye(size) - np.roll(np.eye(size), 1, axis=1)
+    weights = rng.integers(1, 99, size) / 10
+    lp = program(np.zeros(size), [FREE] * size, weights[:, None] * steps, [(1, np.inf)] * size)
+    assert proves_infeasible(lp, (1 + 1e-10 * rng.normal(size=size)) / weights)

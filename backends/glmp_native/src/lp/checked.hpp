@@ -58,11 +58,13 @@ class CheckedLP {
   void attempt(const Program& lp, double cutoff);
   void read_point(const Program& lp);
   [[nodiscard]] bool is_sharp(const Program& lp, double accuracy) const;
+  bool has_term_below(const Program& lp, int column, double limit);
   double dual_bound(const Program& lp, bool has_cost);
 
   LPContext& context_;
   FittedSimplex simplex_;
   Ints varying_, all_rows_, column_sizes_;
+  std::vector<Ints> column_entries_;  // listed when first needed
   // The simplex sees x / column_units, each row times its factor, and the cost times its own.
   // All are powers of two, so that scaling rounds nothing.
   Floats column_units_, column_factors_, row_factors_;

@@ -7,8 +7,7 @@
 namespace glmp {
 namespace {
 
-constexpr double ZERO_REDUCED_COST = 1e-11, LARGEST_ZERO = 1e-7;
-constexpr double FAR_END = 1e6, ZERO_TOWARDS_FAR_END = 1e-13;
+constexpr double FAR_END = 1e6, ZERO_REDUCED_COST = 1e-13, LARGEST_ZERO = 1e-7;
 // A multiplier below this share of the largest is noise, which could price an unbounded column.
 constexpr double DUAL_NOISE = 1e-14;
 
@@ -33,6 +32,20 @@ class AccurateSum {
 };
 
 }  // namespace
+
+// To ignore so small a term of a reduced cost would be to take the column out of that row.
+bool CheckedLP::has_term_below(const Program& lp, int column, double limit) {
+  const Pattern& pattern = simplex_.pattern();
+  if (column_entries_.empty()) {
+    column_entries_.resize(pattern.width);
+    for (int j = 0; j < pattern.width; ++j) column_entries_[j].reserve(column_sizes_[j]);
+    for (int e = 0; e < pattern.entries(); ++e) column_entries_[pattern.columns[e]].push_back(e);
+  }
+  return std::any_of(column_entries_[column].begin(), column_entries_[column].end(), [&](int e) {
+    const double term = std::abs(lp.entries[e] * outcome_.duals[pattern.rows[e]]);
+    return term > 0 && term < limit;
+  });
+}
 
 double CheckedLP::dual_bound(const Program& lp, bool has_cost) {
   const int height = length(lp.row_lower), width = length(lp.cost);
@@ -70,16 +83,17 @@ double CheckedLP::dual_bound(const Program& lp, bool has_cost) {
     const double error = (CARRIED + EPSILON / 2 * std::min(column_sizes_[j], priced_rows)) * summed;
     const double sure = std::abs(reduced) - error, range = lp.upper[j] - lp.lower[j];
     outcome_.reduced[j] = std::copysign(std::max(sure, 0.0), reduced);
-    if (std::abs(end) > FAR_END) {
-      const double share = std::isinf(end) ? ZERO_REDUCED_COST : ZERO_TOWARDS_FAR_END;
-      if (std::abs(reduced) <= std::min(share * summed, largest_zero)) {
-        end = clip(0, lp.lower[j], lp.upper[j]);
-        outcome_.reduced[j] = 0;
-      }
+    const double flat = ZERO_REDUCED_COST * summed + error;
+    const bool is_flat = range > FAR_END && std::abs(reduced) <= flat &&
+                         !(flat > 0 && has_term_below(lp, j, 2 * flat));
+    if (is_flat && std::abs(reduced) <= largest_zero) {
+      end = clip(0, lp.lower[j], lp.upper[j]);
+      outcome_.reduced[j] = 0;
     }
-    sum.add(reduced * end);
     // A reduced cost within its error may have the other sign, and then the other end counts.
-    charge += error * std::abs(end) + std::max(-sure, 0.0) * (range <= FAR_END ? range : 0);
+    if (sure < 0 && !is_flat) charge -= sure * range;
+    sum.add(reduced * end);
+    charge += error * std::abs(end);
   }
   sum.add(-charge);
   return std::isfinite(sum.value()) ? sum.value() : -INF;

@@ -3,23 +3,6 @@
 namespace glmp {
 namespace {
 
-// Towards a missing bound a ray's tiny slope counts as none, so it would "prove" an LP empty whose
-// points all lie very far out. A cutoff may therefore force a column out only so far.
-constexpr double FARTHEST_FORCED = 1e9;
-
-// The side of the row that keeps the cost below the cutoff.
-double cap(const Program& lp, double cutoff) {
-  const double side = cutoff - lp.offset + OUTWARDS * (std::abs(cutoff) + std::abs(lp.offset));
-  double largest = 0;
-  bool is_open = false;
-  for (int j = 0; j < length(lp.cost); ++j) {
-    const double cost = lp.cost[j];
-    largest = std::max(largest, std::abs(cost));
-    is_open = is_open || (cost != 0 && std::isinf(cost > 0 ? lp.lower[j] : lp.upper[j]));
-  }
-  return is_open && side < -FARTHEST_FORCED * largest ? INF : finite_or(side, INF);
-}
-
 Pattern with_full_row(Pattern pattern) {
   for (int j = 0; j < pattern.width; ++j) {
     pattern.rows.push_back(pattern.height);
@@ -48,7 +31,8 @@ void OBBT::set_program(const Program& lp, double cutoff) {
   capped_ = lp;
   capped_.entries.insert(capped_.entries.end(), lp.cost.begin(), lp.cost.end());
   capped_.row_lower.push_back(-INF);
-  capped_.row_upper.push_back(cap(lp, cutoff));
+  const double side = cutoff - lp.offset + OUTWARDS * (std::abs(cutoff) + std::abs(lp.offset));
+  capped_.row_upper.push_back(finite_or(side, INF));
   capped_.offset = 0;
 }
 
