@@ -229,6 +229,8 @@ def test_a_large_constant_does_not_blur_an_absolute_gap():
         (lambda x, y: (x + y) * (x - y) - x * x + y * y, 0),
         (lambda x, y: (x + y) ** 2 - 2 * x * y - 2 * x, -1),
         (lambda x, y: (0.1 * x + 0.3 * y) * (x + 3 * y) - x - 3 * y, -2.5),
+        (lambda x, y: (0.3 * y - 0.1 * x) * (3 * y - x) + x - 3 * y, -2.5),
+        (lambda x, y: (0.3 * y - 0.1 * x) * (3 * y - x) + 3 * x - 9 * y, -22.5),
     ],
 )
 def test_products_of_free_variables_that_cancel_need_no_bounds(objective, optimum):

@@ -7,6 +7,7 @@ namespace glmp {
 namespace {
 
 constexpr double LARGEST_COST = 64;
+constexpr double COARSEST_UNIT = 1e6;  // times a column's value
 
 // A power of two near the value; 1 where there is none.
 double power_of_two(double value) {
@@ -38,6 +39,10 @@ const Outcome& CheckedLP::solve(const Program& lp, double cutoff, double accurac
     return outcome_.is_settled = outcome_.bound >= cutoff || is_sharp(lp, accuracy);
   };
   attempt(lp, cutoff);
+  if (has_coarse_units()) {
+    fit_units(lp, &outcome_.point);
+    attempt(lp, cutoff);
+  }
   if (is_settled()) return outcome_;
   // A stop at the cutoff can fall short by the charge for rounding.
   if (outcome_.bound > -INF && !outcome_.has_point) attempt(lp, INF);
@@ -128,6 +133,14 @@ void CheckedLP::read_point(const Program& lp) {
   for (int j = 0; j < length(lp.cost); ++j) {
     outcome_.point[j] = clip(simplex_.point()[j] * column_units_[j], lp.lower[j], lp.upper[j]);
   }
+}
+
+// Units from a box far away hide any violation of the rows here under the tolerance.
+bool CheckedLP::has_coarse_units() const {
+  for (int j = 0; outcome_.has_point && j < length(column_units_); ++j) {
+    if (column_units_[j] > COARSEST_UNIT * std::max(std::abs(outcome_.point[j]), 1.0)) return true;
+  }
+  return false;
 }
 
 bool CheckedLP::is_sharp(const Program& lp, double accuracy) const {

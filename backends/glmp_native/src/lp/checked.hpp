@@ -57,6 +57,7 @@ class CheckedLP {
   Status run(const Program& lp, double cutoff);
   void attempt(const Program& lp, double cutoff);
   void read_point(const Program& lp);
+  [[nodiscard]] bool has_coarse_units() const;
   [[nodiscard]] bool is_sharp(const Program& lp, double accuracy) const;
   bool has_term_below(const Program& lp, int column, double limit);
   double dual_bound(const Program& lp, bool has_cost);
