@@ -59,6 +59,7 @@ void Simplex::drop_implied_sides() {
 
 Simplex::Verdict Simplex::dual_phase(double cutoff, const ShouldStop& should_stop) {
   objective_ = objective();
+  perturb_reduced_costs();
   for (int stalls = 0;;) {
     if (const Verdict verdict = check_limits(should_stop)) return verdict;
     if (objective_ > cutoff) {
@@ -205,6 +206,7 @@ bool Simplex::proves(double cutoff) {
   return true;
 }
 
+// Among reduced costs of zero the ratio test has nothing to go by, and the pivots wander.
 void Simplex::perturb_reduced_costs() {
   for (int v = 0; v < count_; ++v) {
     if (states_[v] != State::FREE && std::abs(reduced_[v]) < PERTURBATION) {
