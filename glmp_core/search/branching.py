@@ -9,6 +9,7 @@ import numpy as np
 from glmp_core.arrays import Bools, Floats
 
 NEAR_ZERO = 1 / 64  # of a range: where an end at zero stands when the range is split by ratios
+FUTILE = 0.01  # an error below this share of the way to the cutoff
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -25,6 +26,11 @@ class Candidates:
     gain_per_error: Floats
     gain_per_fraction: Floats
     scale_free: Bools | None = None  # ranges that a curve such as log measures by ratios
+    room: float = 0.0  # from a finite bound to the cutoff; infinite while no point is known
+
+    def is_futile(self, direction: int) -> bool:
+        """Whether the direction's error is next to nothing on the way to the cutoff."""
+        return bool(self.errors[direction] < FUTILE * self.room)
 
     def between(self, direction: int, share: float, of_value: float = 0.0) -> float:
         """The point at this share of the range, moved by the share `of_value` towards the LP's."""
@@ -77,15 +83,19 @@ class Pseudocost:
 
 
 class Auto:
-    """One score for integers and factors: the rise in the bound that pseudocosts promise."""
+    """One score for integers and factors: the rise in the bound that pseudocosts promise.
+
+    Integers go first until there is a point, as only a node in which they are whole yields one.
+    """
 
     def choose(self, node: Candidates) -> Split | None:
         errors = _promise_of_errors(node)
         if not node.fractions.any():
             return _best(node, errors)
         fractions = _promise_of_fractions(node)
-        is_measured = node.gain_per_fraction.any()
-        return _best(node, errors if is_measured and errors.max() > fractions.max() else fractions)
+        is_better = node.gain_per_fraction.any() and errors.max() > fractions.max()
+        is_worthwhile = is_better and not node.is_futile(int(errors.argmax()))
+        return _best(node, errors if is_worthwhile else fractions)
 
 
 def _promise_of_errors(node: Candidates) -> Floats:

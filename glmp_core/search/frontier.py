@@ -68,6 +68,8 @@ class Frontier:
         """The node to work on: both children are bounded before any other node is split."""
         children = self._children
         if children and children[0].solution is not None:
+            # In a tie the upper child goes first: a binary at one decides more than one at zero.
+            children.reverse()
             children.sort(key=lambda child: child.bound)
             kept = int(self._is_worth_a_dive(children[0], cutoff))
             self.add(children[kept:])

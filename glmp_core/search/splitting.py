@@ -21,7 +21,6 @@ FARTHEST = 1e12
 LEAST_SHARE = 0.05
 # The far part of a half-line starts this many times farther out with each split.
 GROWTH = 16.0
-FUTILE = 0.01  # an error below this share of the way to the cutoff
 MOST_FALLBACK_SPLITS = 6
 WHOLE = 1e-9
 
@@ -37,11 +36,12 @@ class Pseudocosts:
     def record(self, origin: Origin, gain: float) -> None:
         if origin.amount > 0 and math.isfinite(gain):
             kind, rate = int(origin.is_fractional), gain / origin.amount
-            rate = rate if origin.is_fractional else min(rate, 4.0)
-            self._totals[kind, origin.side, origin.direction] += rate
-            self._counts[kind, origin.side, origin.direction] += 1
-            self._sums[kind][0] += rate
-            self._sums[kind][1] += 1
+            # A tiny fraction says little about a whole unit, so it counts for little.
+            rate, weight = (rate, 2 * origin.amount) if kind else (min(rate, 4.0), 1.0)
+            self._totals[kind, origin.side, origin.direction] += weight * rate
+            self._counts[kind, origin.side, origin.direction] += weight
+            self._sums[kind][0] += weight * rate
+            self._sums[kind][1] += weight
 
     def rates(self) -> Floats:
         """Each direction starts with one observation at the mean of all."""
@@ -66,7 +66,7 @@ class Splitter:
         if proof is not None and pruner.cutoff < math.inf:
             hole = reduced_cost_fixing.holes(proof, pruner.cutoff)
         candidates, can_split = self._candidates(box, node.solution, node.bound)
-        split = self._advice(candidates, can_split, node.bound) or LargestError().choose(candidates)
+        split = self._advice(candidates, can_split) or LargestError().choose(candidates)
         is_fallback = not (candidates.errors.any() or candidates.fractions.any())
         if is_fallback:
             anything = replace(candidates, nonconvex=(self._nonconvex | self._integer) & can_split)
@@ -102,9 +102,10 @@ class Splitter:
         fractions = distances * (self._integer & can_split & (distances > whole))
         rates = self.pseudocosts.rates()
         known = lower, upper, values, errors, fractions, nonconvex, rates[0], rates[1]
-        return Candidates(*known, self._scale_free), can_split
+        room = self._pruner.cutoff - bound if bound > -math.inf else 0.0
+        return Candidates(*known, self._scale_free, room), can_split
 
-    def _advice(self, candidates: Candidates, can_split: Bools, bound: float) -> Split | None:
+    def _advice(self, candidates: Candidates, can_split: Bools) -> Split | None:
         advice = self._rule.choose(candidates)
         if advice is None:
             return None
@@ -115,9 +116,9 @@ class Splitter:
             raise PluginError(
                 f"the branching rule {name} chose {advice!r}, which is no split"
             ) from None
-        k, room = split.direction, self._pruner.cutoff - bound
+        k, has_cutoff = split.direction, candidates.room < math.inf
         # A rule that kept passing over a fraction for splits that gain nothing would never end.
-        is_futile = not candidates.fractions[k] and candidates.errors[k] < FUTILE * room < math.inf
+        is_futile = has_cutoff and not candidates.fractions[k] and candidates.is_futile(k)
         return None if not can_split[k] or (is_futile and candidates.fractions.any()) else split
 
     def _inner_point(self, node: Candidates, split: Split, is_unbounded: bool) -> float:

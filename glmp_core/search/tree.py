@@ -117,6 +117,8 @@ class Tree:
         clipped = self.root.clip(node)
         solved = clipped and self.bounder.bounded(clipped)
         if node.origin:
+            if clipped and solved and _is_flat(clipped.bound, solved.bound, self.pruner.cutoff):
+                solved = replace(solved, bound=clipped.bound)
             reached = solved.bound if solved else self.pruner.cutoff
             self._splitter.pseudocosts.record(node.origin, reached - node.bound)
         return [solved] if solved else []
@@ -152,3 +154,8 @@ class Tree:
         is_lost = self.pruner.point is not None and any(node.bound == -math.inf for node in stuck)
         patience = LAST_LOOK if is_lost else PATIENCE
         return len(stuck) > MOST_STUCK or self.nodes > 2 * self._first_stuck_at + patience
+
+
+def _is_flat(before: float, after: float, cutoff: float) -> bool:
+    """Whether a bound rose only by rounding, which must neither order nodes nor pass for a gain."""
+    return after - before < min(1e-9 * (abs(before) + 1e-3), 1e-3 * (cutoff - before))

@@ -4,6 +4,7 @@ namespace glmp {
 namespace {
 
 constexpr double NEAR_ZERO = 1. / 64;  // of a range: where an end at zero stands in a ratio
+constexpr double FUTILE = 0.01;        // an error below this share of the way to the cutoff
 
 // The geometric mean over both children, which a child that gains nothing cannot zero.
 double balanced(double down, double up) {
@@ -31,26 +32,33 @@ double edge(const Candidates& at, int k) {
   return at.nonconvex[k] != 0 ? at.node.box[k].width() : 0;
 }
 
-// Splits a fraction where it is, and anything else half way from there to the midpoint.
-template <class Score>
-Split best(const Candidates& at, Score score) {
+struct Choice {
   int direction = NONE;
-  double largest = 0;
+  double score = 0;
+};
+
+template <class Score>
+Choice best(const Candidates& at, Score score) {
+  Choice choice;
   for (int k = 0; k < length(at.errors); ++k) {
-    if (const double value = score(at, k); value > largest) largest = value, direction = k;
+    if (const double value = score(at, k); value > choice.score) choice = {k, value};
   }
-  if (direction == NONE) return {};
-  if (at.fractions[direction] != 0) return {direction, at.node.values[direction]};
-  return {direction, at.between(direction, 0.5, 0.5)};
+  return choice;
 }
 
-// One score for integers and factors.
-bool is_factor_more_promising(const Candidates& at) {
-  if (!at.pseudocosts.has_fraction_gained()) return false;
-  const int factor = best(at, promise_of_error).direction;
-  if (factor == NONE) return false;
-  const int whole = best(at, promise_of_fraction).direction;
-  return whole == NONE || promise_of_error(at, factor) > promise_of_fraction(at, whole);
+// Splits a fraction where it is, and anything else half way from there to the midpoint.
+Split split_of(const Candidates& at, Choice choice) {
+  const int k = choice.direction;
+  if (k == NONE) return {};
+  return {k, at.fractions[k] != 0 ? at.node.values[k] : at.between(k, 0.5, 0.5)};
+}
+
+// One score for integers and factors. Integers go first until there is a point.
+Choice most_promising(const Candidates& at) {
+  const Choice whole = best(at, promise_of_fraction), factor = best(at, promise_of_error);
+  if (whole.direction == NONE) return factor;
+  const bool is_better = at.pseudocosts.has_fraction_gained() && factor.score > whole.score;
+  return is_better && at.errors[factor.direction] >= FUTILE * at.room ? factor : whole;
 }
 
 }  // namespace
@@ -73,8 +81,10 @@ void Pseudocosts::record(const Origin& origin, double gain) {
   if (!(origin.amount > 0) || !std::isfinite(gain)) return;
   const int kind = origin.is_fractional ? 1 : 0;
   const double rate = std::min(std::max(gain, 0.0) / origin.amount, origin.is_fractional ? INF : 4);
+  // A tiny fraction says little about a whole unit, so it counts for little.
+  const double weight = origin.is_fractional ? 2 * origin.amount : 1;
   for (Mean* mean : {&means_[4 * origin.direction + 2 * kind + origin.side], &overall_[kind]}) {
-    mean->total += rate, mean->count += 1;
+    mean->total += weight * rate, mean->count += weight;
   }
 }
 
@@ -84,18 +94,15 @@ double Pseudocosts::rate(int direction, bool is_fractional, int side) const {
   return (own.total + all.total / std::max(all.count, 1.0)) / (own.count + 1);
 }
 
-Split choose(Rule rule, const Candidates& candidates) {
-  if (rule == Rule::AUTO && is_factor_more_promising(candidates))
-    return best(candidates, promise_of_error);
-  const bool has_pseudocosts = rule == Rule::AUTO || rule == Rule::PSEUDOCOST;
-  Split split =
-      has_pseudocosts ? best(candidates, promise_of_fraction) : best(candidates, fraction);
-  if (split.direction != NONE) return split;
-  if (has_pseudocosts) return best(candidates, promise_of_error);
-  if (rule != Rule::LONGEST_EDGE) return best(candidates, error);
-  split = best(candidates, edge);
-  if (split.direction != NONE) split.point = candidates.node.box[split.direction].middle();
-  return split;
+Split choose(Rule rule, const Candidates& at) {
+  if (rule == Rule::AUTO) return split_of(at, most_promising(at));
+  const bool has_pseudocosts = rule == Rule::PSEUDOCOST;
+  const Choice whole = best(at, has_pseudocosts ? promise_of_fraction : fraction);
+  if (whole.direction != NONE) return split_of(at, whole);
+  if (rule != Rule::LONGEST_EDGE)
+    return split_of(at, best(at, has_pseudocosts ? promise_of_error : error));
+  const int k = best(at, edge).direction;
+  return k == NONE ? Split{} : Split{k, at.node.box[k].middle()};
 }
 
 }  // namespace glmp

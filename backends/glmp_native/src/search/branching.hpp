@@ -36,6 +36,7 @@ struct Candidates {
   const Bools& nonconvex;
   const Bools& scale_free;  // ranges that a curve such as log measures by ratios
   const Pseudocosts& pseudocosts;
+  double room;  // from a finite bound to the cutoff; infinite while no point is known
 
   // The point at this share of the range, moved by the share `of_value` towards the LP's.
   [[nodiscard]] double between(int direction, double share, double of_value = 0) const;
@@ -46,6 +47,6 @@ struct Split {
   double point = 0;
 };
 
-Split choose(Rule rule, const Candidates& candidates);
+Split choose(Rule rule, const Candidates& at);
 
 }  // namespace glmp

@@ -27,8 +27,9 @@ void Frontier::add(std::unique_ptr<Node> node) {
 
 Node* Frontier::next(double cutoff) {
   if (!is_chosen_ && !children_.empty() && children_[0]->is_solved) {
+    // In a tie the upper child goes first: a binary at one decides more than one at zero.
     const auto is_lower = [](const auto& a, const auto& b) { return a->bound < b->bound; };
-    std::swap(children_[0], *std::min_element(children_.begin(), children_.end(), is_lower));
+    std::swap(children_[0], *std::min_element(children_.rbegin(), children_.rend(), is_lower));
     const int kept = is_worth_a_dive(*children_[0], cutoff) ? 1 : 0;
     for (int k = kept; k < length(children_); ++k) add(std::move(children_[k]));
     children_.resize(kept);

@@ -5,7 +5,6 @@ namespace {
 
 // search/splitting.py gives the reasons.
 constexpr double NARROWEST = 1e-11, FARTHEST = 1e12, LEAST_SHARE = 0.05, GROWTH = 16, WHOLE = 1e-9;
-constexpr double FUTILE = 0.01;
 constexpr Interval NO_HOLE = {INF, -INF};
 
 bool can_split(Interval range) {
@@ -30,10 +29,11 @@ Splitter::Splitter(Rule rule, const Directions& directions, Pruner& pruner)
 
 bool Splitter::split(const Node& node, Frontier& frontier) {
   if (!find_candidates(node)) return false;
-  const Candidates candidates = {node, errors_, fractions_, splittable_, scale_free_, pseudocosts};
+  const double room = node.bound > -INF ? pruner_.cutoff - node.bound : 0;
+  const Candidates candidates = {node,        errors_,     fractions_, splittable_,
+                                 scale_free_, pseudocosts, room};
   Split split = choose(rule_, candidates);
-  if (split.direction == NONE || is_futile(node, split.direction))
-    split = choose(Rule::LARGEST_ERROR, candidates);
+  if (split.direction == NONE) split = choose(Rule::LARGEST_ERROR, candidates);
   if (split.direction == NONE) return false;
 
   const bool has_holes = node.proof.bound > -INF && pruner_.cutoff < INF;
@@ -77,13 +77,6 @@ bool Splitter::find_candidates(const Node& node) {
   const double whole = sum > WHOLE * std::abs(node.bound) ? WHOLE : 0;
   for (double& fraction : fractions_) sum += fraction = fraction > whole ? fraction : 0;
   return sum > 0;
-}
-
-// A rule that kept passing over a fraction for splits that gain nothing would never end.
-bool Splitter::is_futile(const Node& node, int direction) const {
-  const double least = FUTILE * (pruner_.cutoff - node.bound);
-  return fractions_[direction] == 0 && errors_[direction] < least && least < INF &&
-         std::any_of(fractions_.begin(), fractions_.end(), [](double part) { return part != 0; });
 }
 
 double Splitter::inner_point(const Candidates& candidates, Split split) const {

@@ -20,7 +20,6 @@ class Splitter {
 
  private:
   bool find_candidates(const Node& node);
-  [[nodiscard]] bool is_futile(const Node& node, int direction) const;
   [[nodiscard]] double inner_point(const Candidates& candidates, Split split) const;
   [[nodiscard]] Origin origin(const Node& node, int direction, int side) const;
   bool fix_by_reduced_costs(Box& box);

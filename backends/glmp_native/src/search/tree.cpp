@@ -1,6 +1,14 @@
 #include "search/tree.hpp"
 
 namespace glmp {
+namespace {
+
+// search/tree.py gives the reason.
+bool is_flat(double before, double after, double cutoff) {
+  return after - before < std::min(1e-9 * (std::abs(before) + 1e-3), 1e-3 * (cutoff - before));
+}
+
+}  // namespace
 
 Tree::Tree(const Fields& problem, const Fields& relaxation, Rule rule, Selection selection,
            const Kernels& kernels, Judge judge, ShouldStop look_up)
@@ -35,6 +43,8 @@ bool Tree::bound(Node& node) {
   const Fate fate = is_left ? bounder_.bound(node) : Fate::PRUNED;
   if (fate == Fate::HARD) return false;
   ++nodes;
+  if (node.origin.direction != NONE && is_flat(before, node.bound, pruner.cutoff))
+    node.bound = before;
   const double reached = fate == Fate::SOLVED ? node.bound : pruner.cutoff;
   splitter_.pseudocosts.record(std::exchange(node.origin, {}), reached - before);
   std::unique_ptr<Node> done = frontier.take();
