@@ -16,6 +16,12 @@ def instruction_sets() -> list[str]:
 def method_for(matrix: SparseMatrix, /) -> Literal["dense", "lazy", "sparse", ""]:
     """The simplex that suits the matrix; empty if GLOP is likely to beat them all."""
 
+def fits_dense(rows: int, columns: int, /) -> bool:
+    """Whether every basis is small enough for the dense simplex."""
+
+def suits_any_short_rows(long_rows: int, /) -> bool:
+    """Whether a compiled simplex suits so many rows, however many planes join them."""
+
 class Simplex:
     def __init__(self, lp: LinearProgram, instructions: str, /) -> None:
         """An empty name stands for the widest instruction set."""

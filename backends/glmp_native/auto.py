@@ -15,8 +15,6 @@ from glmp_native.backend import LoadedNative, NativeBackend
 from glmp_native.extension import why_missing
 from glmp_native.fallback import WithFallback
 
-LARGEST_BASIS = 1500  # as in src/lp/simplex.hpp
-
 
 class AutoBackend:
     """`native`, and `glop` for large LPs that are not very sparse, or where `native` fails."""
@@ -29,7 +27,7 @@ class AutoBackend:
         """The search asks for this when a loaded LP has failed, so GLOP's opinion comes first."""
         start = time.perf_counter()
         found = self._glop.solve(lp, time_limit=time_limit)
-        if found.status is LPStatus.FAILED and not why_missing() and _fits_dense(lp.matrix):
+        if found.status is LPStatus.FAILED and _fits_dense(lp.matrix):
             return NativeBackend().solve(lp, time_limit=time_limit - (time.perf_counter() - start))
         return found
 
@@ -45,7 +43,9 @@ class AutoBackend:
         relaxation = tree.relaxation
         if why_missing() or not isinstance(relaxation, Envelopes):
             return None
-        if relaxation.problem.row_count <= LARGEST_BASIS / 2:
+        from glmp_native import _native
+
+        if _native.suits_any_short_rows(relaxation.problem.row_count):
             relaxation.wake_all()  # as the loop would, which spares the layout without planes
         is_suited = method_for(relaxation.lp.template.matrix) != "glop"
         return NativeBackend().node_loop(tree) if is_suited else None
@@ -64,4 +64,8 @@ def method_for(matrix: SparseMatrix) -> Literal["dense", "lazy", "sparse", "glop
 
 
 def _fits_dense(matrix: SparseMatrix) -> bool:
-    return min(matrix.shape) <= LARGEST_BASIS
+    if why_missing():
+        return False
+    from glmp_native import _native
+
+    return _native.fits_dense(*matrix.shape)

@@ -67,7 +67,7 @@ def test_any_start_is_only_a_hint():
 
 
 def test_glop_answers_once_the_admitted_rows_outgrow_the_dense_simplex():
-    size = auto.LARGEST_BASIS + 100
+    size = 1600
     ones, rows = np.ones(size), np.arange(3 * size).repeat(3)
     columns = (rows + np.tile([0, 1, 2], 3 * size)) % size
     matrix = SparseMatrix.from_triplets((3 * size, size), rows, columns, 1.0 + rows // size)

@@ -97,6 +97,9 @@ void bind_simplex(nb::module_& module) {
   module.def("method_for", [](nb::handle matrix) {
     return METHOD_NAMES.at(static_cast<int>(method_for(Fields(matrix.ptr()).pattern())));
   });
+  module.def("fits_dense",
+             [](int height, int width) { return fits_dense({height, width, {}, {}}); });
+  module.def("suits_any_short_rows", &suits_any_short_rows);
 }
 
 }  // namespace glmp

@@ -12,16 +12,17 @@ namespace glmp {
 // NONE_SUITS: GLOP is likely to be faster.
 enum class Method : std::uint8_t { DENSE, LAZY, SPARSE, NONE_SUITS };
 
+// With more long rows and more columns, a tall LP has a large basis, and GLOP gains on its zeros.
+inline bool suits_any_short_rows(int long_rows) { return long_rows <= LARGEST_BASIS / 2; }
+
 inline Method method_for(const Pattern& pattern) {
-  constexpr int FEWEST_SHORT_ROWS = 100;
-  // With more long rows and more columns, a tall LP has a large basis, and GLOP gains on its zeros.
-  constexpr int MOST_LONG_ROWS = 750, MOST_COLUMNS = 1000;
+  constexpr int FEWEST_SHORT_ROWS = 100, MOST_COLUMNS = 1000;
   if (suits_sparse(pattern)) return Method::SPARSE;
   const int short_rows = count_short_rows(pattern);
   if (short_rows < std::max(FEWEST_SHORT_ROWS, pattern.height / 2))
     return fits_dense(pattern) ? Method::DENSE : Method::NONE_SUITS;
   const bool is_small =
-      pattern.height - short_rows <= MOST_LONG_ROWS || pattern.width <= MOST_COLUMNS;
+      suits_any_short_rows(pattern.height - short_rows) || pattern.width <= MOST_COLUMNS;
   return is_small ? Method::LAZY : Method::NONE_SUITS;
 }
 
