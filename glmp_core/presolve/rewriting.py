@@ -190,16 +190,11 @@ def _as_operands(factors: SparseMatrix, used: Ints) -> tuple[Ints, Floats, Spars
 def _merged(row: Ints, left: Ints, right: Ints, weights: Addends) -> tuple[Products, Products]:
     """Sorted, with left <= right, like terms added up and zeros dropped; and their losses."""
     low, high = np.minimum(left, right), np.maximum(left, right)
-    width = int(high.max(initial=0)) + 1
-    fits = (int(row.max(initial=0)) + 1) * width**2 < 2**63  # one key sorts far faster than three
-    order = (
-        ((row * width + low) * width + high).argsort(kind="stable")
-        if fits
-        else np.lexsort((high, low, row))
-    )
-    row, low, high = row[order], low[order], high[order]
+    pair = low * (high.max(initial=0) + 1) + high
+    order = np.lexsort((pair, row))
+    row, low, high, pair = row[order], low[order], high[order], pair[order]
     is_first = np.ones(len(order), dtype=bool)
-    is_first[1:] = (row[1:] != row[:-1]) | (low[1:] != low[:-1]) | (high[1:] != high[:-1])
+    is_first[1:] = (row[1:] != row[:-1]) | (pair[1:] != pair[:-1])
     sums = Addends(weights.values[order], weights.inexact[order])
     if not is_first.all():
         sums = sums.summed(np.cumsum(is_first) - 1, int(is_first.sum()))

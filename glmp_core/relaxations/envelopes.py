@@ -76,11 +76,10 @@ class Envelopes(Relaxation):
         splits_variables = (nonconvex[:stated] & is_users).any() or lifted.integer.any()
         self.propagates = bool(splits_variables or is_small or problem.definitions)
         self._fbbt: FBBT | None = None
-        is_direction = (splits_variables | is_small) & (lifted.lower < lifted.upper)
-        is_direction |= problem.lifted.is_factor | lifted.integer
         # A solved component is fixed only for its point. A saved box must hold its other values.
-        is_idle = (lifted.linear.column_sizes == 0) & ~problem.lifted.is_factor
-        is_direction &= ~(is_idle & (lifted.lower == lifted.upper))
+        is_free = lifted.lower < lifted.upper
+        is_direction = is_free & (lifted.integer | splits_variables | is_small)
+        is_direction |= problem.lifted.is_factor
         is_direction[stated : problem.size] = False
         is_direction[problem.size :] = True
         columns = np.flatnonzero(is_direction)

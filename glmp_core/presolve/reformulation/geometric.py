@@ -178,7 +178,10 @@ def _may_be_geometric(statement: Statement) -> bool:
 
 
 def _has_large_sum(row: Row) -> bool:
-    """Whether several linear terms stand on a side that must be one product."""
+    """Whether several linear terms stand on a side that must be one product.
+
+    `_inequalities` would refuse the row too, but only after taking all earlier rows apart.
+    """
     positive = sum(c > 0 for c in row.terms.linear.values())
     negative = sum(c < 0 for c in row.terms.linear.values())
     return (positive > 1 and row.lower > -math.inf) or (negative > 1 and row.upper < math.inf)

@@ -99,12 +99,17 @@ Ints Root::loosest_first() const {
   return chosen;
 }
 
+// The directions that a round should narrow, for the cutoff that it notes in `narrowed_for`.
+Ints Root::begin_round(double& narrowed_for) {
+  incumbents_.polish();
+  narrowed_for = pruner_.cutoff;
+  return fate_ == Fate::SOLVED ? loosest_first() : Ints();
+}
+
 // One round, which ends early where the ranges hold out. True if another is worthwhile.
 bool Root::shave(Bounder& bounder) {
-  incumbents_.polish();
-  shaved_for_ = pruner_.cutoff;
-  const Ints chosen = loosest_first();
-  if (chosen.empty() || fate_ != Fate::SOLVED) return false;
+  const Ints chosen = begin_round(shaved_for_);
+  if (chosen.empty()) return false;
   const Box before = node_.box;
   double surplus = 0;
   for (const int k : chosen) {
@@ -121,10 +126,8 @@ bool Root::shave(Bounder& bounder) {
 
 // One round of OBBT. True if another is worthwhile.
 bool Root::optimise_ranges(Bounder& bounder) {
-  incumbents_.polish();
-  optimised_for_ = pruner_.cutoff;
-  const Ints chosen = loosest_first();
-  if (chosen.empty() || fate_ != Fate::SOLVED) return false;
+  const Ints chosen = begin_round(optimised_for_);
+  if (chosen.empty()) return false;
   const Box before = node_.box;
   fate_ = bounder.narrow(node_, chosen) ? bounder.bound(node_) : Fate::PRUNED;
   double sum = 0;

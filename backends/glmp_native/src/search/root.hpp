@@ -15,7 +15,7 @@ class Root {
   void narrow_to(const Box& box);
   // Cuts a node down to the root's box. False if it is pruned.
   bool clip(Node& node);
-  // Shaving and OBBT, once the tree has grown enough to repay them.  False if the root turned out
+  // Shaving and OBBT, once the tree has grown enough to repay them. False if the root turned out
   // to be hard.
   bool narrow_if_due(Bounder& bounder);
 
@@ -26,6 +26,7 @@ class Root {
   [[nodiscard]] double slack(int k) const;
   [[nodiscard]] Ints loosest_first() const;
   void schedule(const Bounder& bounder);
+  Ints begin_round(double& narrowed_for);
   bool shave(Bounder& bounder);
   bool optimise_ranges(Bounder& bounder);
 
