@@ -21,6 +21,7 @@ from glmp_core.relaxations.base import BuildContext
 from glmp_core.search.node import Node
 from glmp_core.search.tree import Tree
 from glmp_core.tightening.pruning import Pruner
+from glmp_core.tolerances import Tolerances
 
 GAP_SHARE = 0.1  # of the whole gap, for all the small components together
 
@@ -71,7 +72,9 @@ class Decomposition:
         part, step = smaller
         if part.size == 0:
             return x, _sum_from_below(part.constant, -others)
-        pruner = Pruner(part, replace(whole.pruner.tolerances, gap_rel=0.0, gap_abs=gap), False)
+        # The whole's tolerances would take the gap for the model's, and put it in logs once more.
+        allowed = whole.pruner.tolerances.feasibility_tol
+        pruner = Pruner(part, Tolerances(gap_rel=0.0, gap_abs=gap, feasibility_tol=allowed), False)
         pruner.record(best, x[step.kept])
         incumbents = Incumbents(
             whole.incumbents.presolved.after(part, step), pruner, whole.lps, False

@@ -51,6 +51,22 @@ def test_the_trees_of_ten_plants_add_up_and_do_not_multiply(backend, optimum):
     assert max(report.bound for report in reports) <= optimum + 1e-5
 
 
+def test_the_factors_of_a_large_product_are_solved_apart_in_logs():
+    def cost(model, seed):
+        rng = np.random.default_rng(seed)
+        counts, sizes = model.add_variables(4, 0, 6, integer=True), model.add_variables(4, 1, 9)
+        model.add_constraint([counts * sizes >= rng.uniform(8, 30, 4), counts.sum() <= 15])
+        return rng.uniform(1, 3, 4) @ counts + rng.uniform(1, 3, 4) @ sizes
+
+    def solved(seeds):
+        model = Model()
+        model.minimize(math.prod(cost(model, seed) for seed in seeds))
+        return solve(model, node_limit=3000)
+
+    result, optimum = solved(range(8)), math.prod(solved([k]).objective for k in range(8))
+    assert (result.status, result.objective) == (Status.OPTIMAL, pytest.approx(optimum, rel=1e-5))
+
+
 @pytest.mark.parametrize("limit", [300, 450, 600])
 def test_a_stop_at_any_time_keeps_a_true_bound_that_resumes(limit, optimum, tmp_path):
     model = plants(range(10))
