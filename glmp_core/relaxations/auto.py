@@ -14,6 +14,7 @@ from glmp_core.relaxations.eigen import Spectrum
 from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.relaxations.expansions import with_expansions
 from glmp_core.relaxations.formulation import Formulation
+from glmp_core.relaxations.qcr import QCR, convexified
 from glmp_core.relaxations.rlt import (
     MOST_MONOMIALS,
     expansion_size,
@@ -33,6 +34,9 @@ LARGE_RANK = 16
 WITH_INTEGERS = 5  # times that rank, as only an LP of squares gets cuts
 # That takes dense algebra over all the variables and rows, so they must not be many more.
 SIZE_PER_RANK, MOST_DENSE_ENTRIES = 6, 5_000_000
+# QCR is the first choice from these many concave directions and products a variable, and a rival
+# from the second numbers on. On sparser functions, McCormick's planes with cuts are stronger.
+QCR_FIRST, QCR_RIVAL = (7, 6.0), (4, 3.5)
 # Beyond these sizes a trial would cost much and could hardly win.
 MOST_RIVAL_PRODUCTS = 1000
 MOST_RIVAL_SQUARES = 12
@@ -53,21 +57,24 @@ def alternatives(
     problem: Problem, context: BuildContext, in_use: Formulation
 ) -> Iterator[Formulation]:
     """All that might do better than the formulation in use."""
-    if in_use.kind is not Envelopes:
+    has_qcr = in_use.description == QCR
+    if in_use.kind is not Envelopes and not has_qcr:
         return
     seen = {_signature(in_use)}
-    for formulation in _candidates(problem, context):
+    for formulation in _candidates(problem, context, has_qcr):
         if (signature := _signature(formulation)) not in seen:
             seen.add(signature)
             yield formulation
 
 
-def _candidates(problem: Problem, context: BuildContext) -> Iterator[Formulation]:
+def _candidates(problem: Problem, context: BuildContext, has_qcr: bool) -> Iterator[Formulation]:
     spectra = list(spectra_of(problem, context))
     convex = [part for part in spectra if part.concave_count == 0]
     if 0 < sum(part.concave_count for part in spectra) <= MOST_RIVAL_SQUARES:
         squared, remainders = as_squares(problem, spectra)
         yield Formulation(squared, "spectral", remainders)
+    if not has_qcr and (formulation := _convexified(problem, spectra, context, *QCR_RIVAL)):
+        yield formulation
     squared, remainders = as_squares(problem, convex)
     if remainders or all(map(_is_beyond_doubt, spectra)):
         return
@@ -81,6 +88,15 @@ def _candidates(problem: Problem, context: BuildContext) -> Iterator[Formulation
         multiplied_out = _with_nonconvex_rows_expanded(squared)
         if len(multiplied_out.products.row) <= MOST_RIVAL_PRODUCTS:
             yield with_row_products(multiplied_out, "rlt")
+
+
+def _convexified(
+    problem: Problem, spectra: list[Spectrum], context: BuildContext, concave: int, density: float
+) -> Formulation | None:
+    is_hard = any(part.concave_count >= concave and not _is_beyond_doubt(part) for part in spectra)
+    if not is_hard or _is_high_rank_under_a_budget(problem):
+        return None
+    return convexified(problem, context, density)
 
 
 def _is_beyond_doubt(part: Spectrum) -> bool:
@@ -100,18 +116,21 @@ def by_shape(
     can_expand = problem.forms.shape[0] > 0 and expansion_size(problem) <= MOST_MONOMIALS
     may_suit_rlt = can_expand and _is_high_rank_under_a_budget(problem)
     is_concave = _is_concave_square(problem)
-    spectra, matrix_rows, concave_count = [], [], int(is_concave.sum())
+    seen, spectra, matrix_rows, concave_count = [], [], [], int(is_concave.sum())
     # One product has its exact envelope already.
     for part in spectra_of(problem, context, least_terms=2):
         concave_count += part.concave_count - is_concave[part.block.terms].sum()
         if may_suit_rlt and concave_count > FEW_CONCAVE_SQUARES:
             break
+        seen.append(part)
         if can_expand and _is_full_matrix(part):
             matrix_rows.append(part.block.row)
         elif _suits(part):
             spectra.append(part)
     if may_suit_rlt and concave_count > FEW_CONCAVE_SQUARES:
         return with_row_products(_with_nonconvex_rows_expanded(problem), "rlt")
+    if may_anchor and (formulation := _convexified(problem, seen, context, *QCR_FIRST)):
+        return formulation
     if may_anchor and not matrix_rows and (anchored := _anchored(problem, spectra, context)):
         return anchored
     squared, remainders = as_squares(problem, spectra)

@@ -30,7 +30,7 @@ def _split_group(parts: Sequence[Spectrum]) -> list[Spectrum]:
     """The blocks have the same variables."""
     problem, variables = parts[0].block.problem, parts[0].block.variables
     units = units_of(problem.lower[variables], problem.upper[variables])
-    matrices, noises = zip(*(_matrix(part.block, units) for part in parts), strict=True)
+    matrices, noises = zip(*(pushed_down(part.block, units) for part in parts), strict=True)
     directions, weights = _concave_squares(matrices, noises, max(p.concave_count for p in parts))
     if len(parts) > 1:
         own = np.array([-np.linalg.eigvalsh(matrix).clip(max=0.0).sum() for matrix in matrices])
@@ -38,12 +38,12 @@ def _split_group(parts: Sequence[Spectrum]) -> list[Spectrum]:
         if not (shared <= DEAREST_SHARING * own + np.array(noises) / SURPLUS).all():
             return [split for part in parts for split in _split_group([part])]
     return [
-        _checked(part.block, matrix, noise, directions, weight, units)
+        with_convex_rest(part.block, matrix, noise, directions, weight, units)
         for part, matrix, noise, weight in zip(parts, matrices, noises, weights, strict=True)
     ]
 
 
-def _matrix(block: Block, units: Floats) -> tuple[Floats, float]:
+def pushed_down(block: Block, units: Floats) -> tuple[Floats, float]:
     """The block as if it were pushed down, in these units, and a bound on its rounding."""
     factors, core = block.factors() * units, block.sense * block.core()
     magnitude = np.linalg.norm(np.abs(factors).T @ np.abs(core) @ np.abs(factors))
@@ -81,7 +81,7 @@ def _need(matrix: Floats, noise: float, count: int) -> Floats:
     return need
 
 
-def _checked(
+def with_convex_rest(
     block: Block, matrix: Floats, noise: float, directions: Floats, weights: Floats, units: Floats
 ) -> Spectrum:
     """Whatever the squares are, the rest is lifted until it is convex, and charged for that."""

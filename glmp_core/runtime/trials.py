@@ -26,6 +26,8 @@ from glmp_core.search.tree import Tree
 
 # Work is counted from LPs and pivots, so that runs repeat. Its unit is about a microsecond.
 LP_WORK, PIVOT_WORK, WORK_PER_ENTRY = 600.0, 3.0, 0.005
+DENSE_WORK = 0.01  # of a convex program, times the square of its rows and columns
+CUT_WORK = 10.0  # of all rounds of cuts, times the square of the products
 # The leader's work at each trial. A rival gets that of the one before, unless it is ahead by then.
 SCHEDULE = 25e3, 100e3, 400e3, 1600e3
 # The fruitless rounds of cuts that each trial allows. A bound may stall for long, and then jump.
@@ -45,6 +47,19 @@ class Contender:
     patience: float = 0  # with which cuts were last sought for it
     work: float = 0.0
     nodes: int = 0
+    before: tuple[float, float] = (0.0, -math.inf)  # its work and bound before its last turn
+
+    @property
+    def is_linear(self) -> bool:
+        return self.formulation.kind is Envelopes
+
+    def forecast(self) -> float:
+        """The work at which its search will end, if the bound stays linear in the work's log."""
+        (work, earlier), bound = self.before, self.tree.bound
+        if not (work > 0 and bound > earlier > -math.inf):
+            return math.inf
+        steps = (self.tree.pruner.cutoff - bound) / (bound - earlier)
+        return self.work * float(np.power(self.work / work, steps))
 
 
 @dataclass
@@ -89,7 +104,7 @@ class Trials:
                 race.start_again(self._first)
             race.hold(alternatives(self._problem, self._context, self._first))
         except Ended as end:
-            if end.stop is not Status.UNRESOLVED or self._first.kind is Envelopes:
+            if end.stop is not Status.UNRESOLVED or race.is_led_by_lp:
                 return end.is_paused, end.stop
             # A convex program may fail where LPs do not.
             race.start_again(by_shape(self._problem, self._context, may_anchor=False))
@@ -106,6 +121,7 @@ class Race:
     ) -> None:
         self._leader, self._stage = leader, stage
         self._stop_reason, self._is_urgent = stop_reason, is_urgent
+        self._best_linear: Contender | None = None  # of those that have lost a trial
         self._is_resumed = len(leader.tree.frontier) > 1
 
     def decomposed(self, problem: Problem, context: BuildContext) -> Problem | None:
@@ -140,9 +156,20 @@ class Race:
             mark = self._leader.tree.bound
             self._advance(self._leader, much)
             losers = [self._loser(rival, mark, little, much) for rival in rivals]
-            if self._leader.patience < patience and (rival := self._with_cuts(patience)):
+            if (base := self._base_of_cuts()) and (rival := self._with_cuts(base, patience)):
                 losers.append(self._loser(rival, mark, little, much))
             rivals = [loser for loser in losers if loser and _has_hope(loser, mark)]
+
+    def _base_of_cuts(self) -> Contender | None:
+        """Only an LP has a vertex to cut off, and a convex program may end before the cuts do."""
+        leader, best = self._leader, self._best_linear
+        if leader.is_linear:
+            return leader
+        return best if best and _work_of_cuts(best) < leader.forecast() else None
+
+    @property
+    def is_led_by_lp(self) -> bool:
+        return self._leader.is_linear
 
     def start_again(self, formulation: Formulation) -> None:
         old, fresh = self._leader.tree, self._entered(formulation, self._leader.tree.bound)
@@ -158,7 +185,10 @@ class Race:
         if rival.tree.stuck_nodes():
             return None
         is_ahead = rival.tree.bound > mark and rival.tree.bound >= self._leader.tree.bound
-        return self._lead_with(rival) if is_ahead else rival
+        loser, best = self._lead_with(rival) if is_ahead else rival, self._best_linear
+        if loser.is_linear and (best is None or loser.tree.bound > best.tree.bound):
+            self._best_linear = loser
+        return loser
 
     def _lead_with(self, rival: Contender) -> Contender:
         former, self._leader = self._leader, rival
@@ -171,22 +201,23 @@ class Race:
         tree.frontier.add([Node(relaxation.directions.root, bound)])
         return Contender(formulation, tree)
 
-    def _with_cuts(self, patience: int) -> Contender | None:
+    def _with_cuts(self, base: Contender, patience: int) -> Contender | None:
         from glmp_core.relaxations.cuts.rounds import with_cuts  # a short solve never needs it
 
-        leader, tree = self._leader, self._leader.tree
-        leader.patience = patience
+        if patience <= base.patience:
+            return None
+        base.patience, tree = patience, self._leader.tree
 
         def cutoff_after(point: Floats) -> float:
             tree.incumbents.visit(point)
             tree.incumbents.polish()
             return tree.pruner.cutoff
 
-        found = with_cuts(leader.formulation, tree.lps, cutoff_after, tree.bound, patience)
+        found = with_cuts(base.formulation, tree.lps, cutoff_after, base.tree.bound, patience)
         if found is None or found.share < LEAST_CUT_SHARE:
             return None
         rival = self._entered(found.formulation, found.bound)
-        rival.patience = leader.patience = math.inf
+        rival.patience = base.patience = math.inf
         old, new = (t.relaxation.directions.columns for t in (tree, rival.tree))
         if self._is_resumed and np.array_equal(old, new):
             # From the root it would never catch up with the work that was saved.
@@ -197,6 +228,7 @@ class Race:
     def _advance(self, contender: Contender, work: float) -> None:
         """In growing steps, as only a count of nodes stops every loop at the same place."""
         tree, lps, is_leader = contender.tree, contender.tree.lps, contender is self._leader
+        contender.before = contender.work, tree.bound
         while contender.work < work:
             affordable = contender.nodes * (work / max(contender.work, 1.0) - 1)
             count = 1 + int(min(affordable, 3 * contender.nodes + 8 * is_leader))
@@ -232,9 +264,16 @@ class Race:
 
 def _work(tree: Tree, solves: int, pivots: int) -> float:
     assert isinstance(tree.relaxation, Envelopes)
-    of_pivot = PIVOT_WORK + WORK_PER_ENTRY * len(tree.relaxation.lp.template.matrix.values)
+    matrix = tree.relaxation.lp.template.matrix
+    of_pivot = PIVOT_WORK + WORK_PER_ENTRY * len(matrix.values)
     of_lp = LP_WORK * (tree.incumbents.lp_price if tree.frontier.name else 1.0)
+    of_lp += tree.relaxation.is_anchored * DENSE_WORK * sum(matrix.shape) ** 2
     return solves * (of_lp + 2 * of_pivot) + pivots * of_pivot
+
+
+def _work_of_cuts(base: Contender) -> float:
+    assert isinstance(base.tree.relaxation, Envelopes)
+    return CUT_WORK * base.tree.relaxation.monomials.count**2
 
 
 def _has_hope(rival: Contender, mark: float) -> bool:

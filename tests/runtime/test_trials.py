@@ -10,6 +10,7 @@ from glmp_core.clock import Clock
 from glmp_core.lp.solver import LPContext
 from glmp_core.plugins import load_plugin
 from glmp_core.presolve.pipeline import presolve
+from glmp_core.relaxations import qcr
 from glmp_core.relaxations.auto import alternatives, by_shape
 from glmp_core.relaxations.base import BuildContext
 from glmp_core.runtime import trials
@@ -31,7 +32,8 @@ def spin_glass(n, seed):
 
 
 @pytest.mark.parametrize("backend", ["auto", "glop"])
-def test_a_dense_quadratic_is_proved_with_cuts_in_few_nodes(backend):
+def test_a_dense_quadratic_is_proved_with_cuts_in_few_nodes(backend, monkeypatch):
+    monkeypatch.setattr(qcr, "FEW_VARIABLES", 18)
     model, optimum = spin_glass(18, 1)
     result = solve(model, node_limit=400, backend=backend)
     assert result.status is Status.OPTIMAL
