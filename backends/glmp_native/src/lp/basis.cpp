@@ -10,6 +10,8 @@ constexpr double SINGULAR = 1e-8;
 constexpr double DUST = 1e-15;
 // A column that must go anyway is preferred as a pivot, even if it is this many times smaller.
 constexpr double PREFERENCE = 30;
+// A changed row is renewed in place if its own multiplier has this share of their norm.
+constexpr double STABLE_SHARE = 1e-3;
 // The block takes 8 bytes times the square of this.
 constexpr int LARGEST_BLOCK = 6000;
 
@@ -103,7 +105,7 @@ bool Basis::move_to(const States& wanted) {
 void Basis::shrink_to(const States& wanted) {
   for (int row = size() - 1; row >= 0; --row) {
     const int i = tight_rows_[row];
-    if (!is_stale_[i] && wanted[first_row_ + i] != State::BASIC) continue;
+    if (wanted[first_row_ + i] != State::BASIC && (!is_stale_[i] || renew(row))) continue;
     int best = 0;
     double largest = 0;
     for (int column = 0; column < size(); ++column) {
@@ -140,6 +142,20 @@ void Basis::grow_to(const States& wanted) {
     leaving = wanted_rows_.back();
     wanted_rows_.pop_back();
   }
+}
+
+// Gives a stale row its new entries in one update (Sherman and Morrison 1950), where releasing it
+// and taking it back are two. False if that is unstable.
+bool Basis::renew(int row) {
+  const double norm = std::sqrt(find_multipliers(first_row_ + tight_rows_[row]));
+  const double pivot = multipliers_[row];
+  if (!(std::abs(pivot) > STABLE_SHARE * norm)) return false;
+  for (int column = 0; column < size(); ++column) at(row, column) /= pivot;
+  for (int k = 0; k < size(); ++k) by_row_[k] = -multipliers_[k];
+  by_row_[row] = 0;
+  kernels_.add_outer(block(), by_row_.data(), &at(row, 0));
+  ++updates_;
+  return true;
 }
 
 void Basis::release(int row, int column) {

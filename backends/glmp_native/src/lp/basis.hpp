@@ -83,6 +83,7 @@ class Basis {
   void size_arrays();
   void shrink_to(const States& wanted);
   void grow_to(const States& wanted);
+  bool renew(int row);
   void release(int row, int column);
   void drop_row(int row);
   void drop_column(int column);
