@@ -20,12 +20,8 @@ LARGEST_ZERO = 1e-7  # of the largest cost, so that huge duals that cancel swall
 REPAIRABLE = 1e-11  # a reduced cost below this share of its terms may be the backend's error
 # The share by which an LP's numbers may differ from those that the typed model implies.
 CARRIED = 8 * EPSILON
-DUAL_NOISES = (
-    1e-12,
-    1e-12,
-    1e-10,
-    1e-8,
-)  # each repair drops the duals below this share of the largest
+# Each repair in turn drops the duals below this share of the largest.
+DUAL_NOISES = 1e-12, 1e-12, 1e-10, 1e-8
 LARGEST_DENSE_REPAIR = 500**2  # entries
 RIDGE = 1e-9
 
