@@ -50,9 +50,9 @@ class Variant(NamedTuple):
     stand_in: Any = None
     options: dict[str, str] | None = None
 
-    def solve(self, model: Model, limits: dict[str, Any]) -> Result:
+    def solve(self, model: Model, **options: Any) -> Result:
         with patch(self.target, self.stand_in) if self.target else nullcontext():
-            return solve(model, backend="glop", **limits, **self.options or {})
+            return solve(model, **options, **self.options or {})
 
 
 def _glop_without(hint: str, _solve: Callable[..., Any] = LoadedGlop.solve) -> Callable[..., Any]:
@@ -96,7 +96,9 @@ def generated(sizes: Sizes, seeds: int) -> Iterator[Model]:
 
 def column(models: Iterator[Model], limits: dict[str, Any]) -> tuple[list[str], int]:
     """Each variant's ratios and unfinished count, and the number of problems with a dispute."""
-    table = [[variant.solve(model, limits) for variant in VARIANTS] for model in models]
+    table = [
+        [variant.solve(model, backend="glop", **limits) for variant in VARIANTS] for model in models
+    ]
     outcomes = [[outcome_of(result, result.seconds) for result in row] for row in table]
     disputes = sum(any(contradicts(*pair) for pair in product(row, row)) for row in outcomes)
     cells, means = [], []

@@ -64,6 +64,7 @@ USUAL = Budget(3, 20.0), Budget(1, 5.0)
 LOW_RANK = Group("low rank", PEERS, Budget(3, 20.0), Budget(2, 10.0))
 HARD = Group("low rank, hard", PEERS, Budget(3, 20.0), Budget(2, 20.0, has_peers=False))
 TWELVE = Group("twelve products", (), Budget(3, 600.0), Budget(1, 90.0), measures_memory=True)
+HIGH_RANK = Group("high rank", WITH_CURVES, Budget(3, 20.0), Budget(2, 5.0))
 LARGE = Group("large", WITHOUT_GUROBI, Budget(2, 40.0), Budget(1, 20.0), measures_memory=True)
 EXAMPLE_12 = Group("example12", PEERS, Budget(20, 20.0), Budget(6, 5.0))
 PRODUCTS = Group("products", WITH_CURVES, *USUAL)
@@ -110,6 +111,8 @@ SIZES = (
     Size(HARD, "sum", (8, 20, 50), LIFTED),
     Size(HARD, "constrained", (3, 20, 100), LIFTED),
     Size(TWELVE, "sum", (12, 20, 50), LIFTED),
+    Size(HIGH_RANK, "sum", (10, 10, 20), BOTH[::-1]),
+    Size(HIGH_RANK, "sum", (20, 10, 30), BOTH[::-1]),
     Size(LARGE, "sum", (3, 100, 1000), LIFTED),
     Size(LARGE, "positive", (2, 100, 2000), LIFTED),
     *(Size(EXAMPLE_12, "example12", size, BOTH[::-1]) for size in TABLE_2_SIZES),

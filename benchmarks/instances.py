@@ -79,15 +79,16 @@ def halves(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
     return {half: ordered[start::2] for start, half in enumerate(HALVES)}
 
 
-def summary(parts: dict[str, list[Entry]], outcomes: dict[str, dict[Entry, Outcome]]) -> str:
-    def is_near(entry: Entry, outcome: Outcome) -> bool:
-        if entry.optimum is None or outcome.objective is None:
-            return False
-        return abs(outcome.objective - entry.optimum) <= NEAR * max(abs(entry.optimum), NEAR)
+def is_near(entry: Entry, objective: float | None) -> bool:
+    if entry.optimum is None or objective is None:
+        return False
+    return abs(objective - entry.optimum) <= NEAR * max(abs(entry.optimum), NEAR)
 
+
+def summary(parts: dict[str, list[Entry]], outcomes: dict[str, dict[Entry, Outcome]]) -> str:
     def cells(entries: list[Entry], found: dict[Entry, Outcome]) -> list[str]:
         proved = sum(judge(entry, found[entry])[0] == "ok" for entry in entries)
-        near = sum(is_near(entry, found[entry]) for entry in entries)
+        near = sum(is_near(entry, found[entry].objective) for entry in entries)
         nodes = sum(found[entry].nodes for entry in entries)
         total = sum(found[entry].seconds for entry in entries)
         return [*map(str, (len(entries), proved, near)), f"{nodes:,}", f"{total:.1f}"]

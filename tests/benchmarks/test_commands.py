@@ -14,6 +14,7 @@ from benchmarks import (
     forms,
     growth,
     instances,
+    long_searches,
     race,
     refresh,
     scaling,
@@ -161,3 +162,14 @@ def test_every_variant_of_the_ablation_still_solves(folder, capsys):
     _, _, *rows, _, verdict = capsys.readouterr().out.splitlines()
     assert len(rows) == len(ablation.VARIANTS) and not any(row.endswith(") |") for row in rows)
     assert verdict == "All answers agree."
+
+
+@pytest.mark.parametrize(("optimum", "code"), [(4, 0), (5, 1)])
+def test_every_variant_of_a_long_search_is_judged(optimum, code, tmp_path, capsys):
+    (tmp_path / "box.glmp").write_text(BOX)
+    (tmp_path / "index.tsv").write_text(f"file\tstatus\tobjective\nbox.glmp\toptimal\t{optimum}\n")
+    assert long_searches.main([str(tmp_path), "--time-limit", "60"]) == code
+    table, verdicts = capsys.readouterr().out.split("\n\n")
+    count = len(long_searches.VARIANTS)
+    assert [row.split("|")[2].strip() for row in table.splitlines()[2:]] == ["1"] * count
+    assert verdicts.count("FAILED") == code * count
