@@ -75,6 +75,7 @@ class Violations:
         left, right, size = self._left, self._right, self._problem.size
         if self._has_only_squares:
             return sum_by(left, scores, size)
-        widths = np.minimum(bounds.upper - bounds.lower, 1e30) * self.per_width
+        widths = np.clip(bounds.upper - bounds.lower, 0.0, 1e30) * self.per_width
+        widths **= 0.25  # halving either factor halves the error, so the widths only tilt it
         share = scores * (widths[left] / (widths[left] + widths[right] + 1e-300))
         return sum_by(left, share, size) + sum_by(right, scores - share, size)

@@ -23,6 +23,8 @@ LEAST_SHARE = 0.05
 GROWTH = 16.0
 MOST_FALLBACK_SPLITS = 6
 WHOLE = 1e-9
+# A factor that was blamed for a small share of a product's error may remove all of it.
+LARGEST_RATE = 100.0
 
 
 class Pseudocosts:
@@ -37,7 +39,7 @@ class Pseudocosts:
         if origin.amount > 0 and math.isfinite(gain):
             kind, rate = int(origin.is_fractional), gain / origin.amount
             # A tiny fraction says little about a whole unit, so it counts for little.
-            rate, weight = (rate, 2 * origin.amount) if kind else (min(rate, 4.0), 1.0)
+            rate, weight = (rate, 2 * origin.amount) if kind else (min(rate, LARGEST_RATE), 1.0)
             self._totals[kind, origin.side, origin.direction] += weight * rate
             self._counts[kind, origin.side, origin.direction] += weight
             self._sums[kind][0] += weight * rate

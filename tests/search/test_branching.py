@@ -7,10 +7,11 @@ import pytest
 
 from glmp_core import Model
 from glmp_core.relaxations.base import Box
-from glmp_core.search import Candidates, Node, branching, node_selection
+from glmp_core.search import Candidates, Node, Split, branching, node_selection
 from glmp_core.search.frontier import Frontier
 from glmp_core.search.node import Origin, Solution
 from glmp_core.search.splitting import Pseudocosts
+from small_models import model_with
 
 HALF, FIFTH, FACTOR = range(3)
 
@@ -73,3 +74,27 @@ def test_a_flat_bound_is_searched_depth_first_in_few_pivots(backend):
     nodes = sum(result.nodes for result in results)
     assert nodes < 200
     assert sum(result.pivots for result in results) < 25 * nodes
+
+
+def test_a_narrowed_factor_keeps_a_fair_share_of_the_error():
+    seen = []
+
+    class HalvesTheFirst:
+        def choose(self, node):
+            seen.append(node)
+            return Split(0, (node.lower[0] + node.upper[0]) / 2)
+
+    model, x, y = model_with(x=(0, 1), y=(0, 1))
+    model.add_constraint(x + 2 * y <= 1.3)
+    model.maximize(x * y)
+    model.solve(branching=HalvesTheFirst(), relaxation="mccormick", preset="paper", node_limit=20)
+    node = min(seen, key=lambda node: node.upper[0] - node.lower[0])
+    widths = node.upper - node.lower
+    assert widths[0] < 0.1 * widths[1]
+    assert 0.25 < node.errors[0] / node.errors[1] < 1
+
+
+def test_a_factor_can_earn_many_times_its_share_of_the_error():
+    pseudocosts = Pseudocosts(2)
+    pseudocosts.record(Origin(0, 0, 0.05, is_fractional=False), 1.0)
+    assert pseudocosts.rates()[0, 0, 0] > 10

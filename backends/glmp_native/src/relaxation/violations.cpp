@@ -73,8 +73,11 @@ void Violations::add_penalty(int row, const Floats& point, const Floats& misses,
   for (const Term& term : terms_[row]) scores[term.scored] += rate * part(term);
 }
 
+// Halving either factor halves the error, so the widths only tilt the shares.
 void Violations::share_out(const Floats& scores, const Box& bounds, Floats& by_variable) const {
-  const auto width = [&](int j) { return std::min(bounds[j].width(), 1e30) * per_width_[j]; };
+  const auto width = [&](int j) {
+    return std::sqrt(std::sqrt(clip(bounds[j].width(), 0, 1e30) * per_width_[j]));
+  };
   for (int k = 0; k < length(scores); ++k) {
     if (!(scores[k] > 0)) continue;
     const int left = left_[k], right = right_[k];

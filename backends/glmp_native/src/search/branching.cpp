@@ -5,6 +5,8 @@ namespace {
 
 constexpr double NEAR_ZERO = 1. / 64;  // of a range: where an end at zero stands in a ratio
 constexpr double FUTILE = 0.01;        // an error below this share of the way to the cutoff
+// A factor that was blamed for a small share of a product's error may remove all of it.
+constexpr double LARGEST_RATE = 100;
 
 // The geometric mean over both children, which a child that gains nothing cannot zero.
 double balanced(double down, double up) {
@@ -80,7 +82,8 @@ double Candidates::between(int direction, double share, double of_value) const {
 void Pseudocosts::record(const Origin& origin, double gain) {
   if (!(origin.amount > 0) || !std::isfinite(gain)) return;
   const int kind = origin.is_fractional ? 1 : 0;
-  const double rate = std::min(std::max(gain, 0.0) / origin.amount, origin.is_fractional ? INF : 4);
+  const double rate =
+      std::min(std::max(gain, 0.0) / origin.amount, origin.is_fractional ? INF : LARGEST_RATE);
   // A tiny fraction says little about a whole unit, so it counts for little.
   const double weight = origin.is_fractional ? 2 * origin.amount : 1;
   for (Mean* mean : {&means_[4 * origin.direction + 2 * kind + origin.side], &overall_[kind]}) {
