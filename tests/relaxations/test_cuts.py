@@ -12,7 +12,7 @@ from glmp_core.clock import Clock
 from glmp_core.lp.solver import LPContext
 from glmp_core.plugins import load_plugin
 from glmp_core.presolve.pipeline import presolve
-from glmp_core.relaxations.cuts import rounds
+from glmp_core.relaxations.cuts import perspective, rounds
 from glmp_core.relaxations.formulation import Formulation
 
 
@@ -52,7 +52,11 @@ def random_quadratic(seed, integer):
 PAIRS = list(combinations(range(5), 2))
 
 
-@pytest.mark.parametrize("separator", rounds.SEPARATORS, ids=lambda f: f.__name__)
+@pytest.mark.parametrize(
+    "separator",
+    [rounds.odd_cycle_cuts, rounds.bound_factor_cuts, rounds.rounding_cuts],
+    ids=lambda f: f.__name__,
+)
 def test_no_cut_removes_a_feasible_point(separator, monkeypatch):
     monkeypatch.setattr(rounds, "SEPARATORS", [separator])
     cuts = 0
@@ -98,3 +102,27 @@ def test_rounding_a_chain_of_rows_finds_that_each_window_needs_a_day_off():
     _, found = strengthened(model)
     assert found.bound_before < 2.5
     assert found.bound == pytest.approx(3)
+
+
+def switched_flows(sign, off, end, count=12):
+    """Each flow rests at `end` while its binary is `off`, or else pays 1 + its step squared."""
+    model = Model()
+    steps = [sign * (model.add_variable(end - 5, end + 5) - end) for _ in range(count)]
+    on = [z if off == 0 else 1 - z for z in model.add_variables(count, binary=True)]
+    for step, is_on in zip(steps, on, strict=True):
+        model.add_constraint(step <= 4 * is_on)
+    model.add_constraint(sum(steps) >= 6)
+    model.minimize(sum(step * step for step in steps) + sum(on))
+    return model
+
+
+@pytest.mark.parametrize(("sign", "off", "end"), list(product([1, -1], [0, 1], [0, 0.3])))
+def test_perspective_cuts_price_a_switched_square_and_keep_its_points(sign, off, end, monkeypatch):
+    """Six flows of one cost 12. Without cuts, all twelve are an eighth on and cost 4.5."""
+    monkeypatch.setattr(rounds, "SEPARATORS", [perspective.perspective_cuts])
+    problem, found = strengthened(switched_flows(sign, off, end))
+    assert found.bound_before < 4.6 and 11.5 < found.bound <= 12
+    stronger = found.formulation.problem
+    for is_on, step in [(0, 0), (0, -1), *((1, step) for step in np.linspace(-1, 4, 21))]:
+        point = np.repeat([end + sign * step, is_on != off], 12)
+        assert max(exact_excesses(stronger, point)[problem.row_count :]) <= 0

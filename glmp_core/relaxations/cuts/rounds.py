@@ -14,12 +14,13 @@ from glmp_core.presolve.problem import Problem, Products
 from glmp_core.relaxations.cones import Cones
 from glmp_core.relaxations.cuts.bound_factors import bound_factor_cuts
 from glmp_core.relaxations.cuts.odd_cycles import odd_cycle_cuts
+from glmp_core.relaxations.cuts.perspective import perspective_cuts, switches
 from glmp_core.relaxations.cuts.roundings import rounding_cuts
 from glmp_core.relaxations.cuts.rows import TERM_ERROR, Cuts, Vertex
 from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.relaxations.formulation import Formulation, with_rows
 
-SEPARATORS = (odd_cycle_cuts, bound_factor_cuts, rounding_cuts)
+SEPARATORS = (odd_cycle_cuts, bound_factor_cuts, rounding_cuts, perspective_cuts)
 LARGEST_LP = 100_000  # entries
 MOST_ROUNDS = 30
 SHORT_CUT = 10  # a cut with no more entries is kept even if it is slack, as nodes may need it
@@ -153,7 +154,8 @@ def _with_all_planes(problem: Problem) -> Problem:
     _, left, right, _ = problem.products
     sizes = np.maximum(-problem.lower, problem.upper)
     reaches = sizes[left] * sizes[right]
-    terms = problem.products.only((left != right) & (reaches > 0) & (reaches < np.inf))
+    is_wanted = (left != right) | np.isin(left, switches(problem).variable)
+    terms = problem.products.only(is_wanted & (reaches > 0) & (reaches < np.inf))
     reaches = sizes[terms.left] * sizes[terms.right]
     terms = terms._replace(row=0 * terms.row, coefficient=power_of_two(1 / reaches))
     side = np.array([2.0 * len(reaches) + 1])
