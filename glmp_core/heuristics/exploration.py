@@ -9,15 +9,18 @@ from glmp_core.arrays import Floats
 from glmp_core.heuristics.neighbourhoods import Neighbourhoods
 from glmp_core.heuristics.portfolio import Heuristic, pivot_price
 from glmp_core.heuristics.starts import Starts
+from glmp_core.heuristics.tabu import Tabu, suits_tabu
 from glmp_core.presolve.problem import Problem
 from glmp_core.relaxations.base import Box
 from glmp_core.tightening.pruning import Pruner
 
 NODES, MOST_NODES = 100, 500  # for the tree of one neighbourhood
-MUTATION_WEIGHT = 5.0
+MUTATION_WEIGHT, TABU_WEIGHT = 5.0, 15.0
 FEW_INTEGERS = 5
 SET_UP = 8.0  # its presolve and relaxation, in LPs
 DESCENT = 0.3  # the work around a descent
+WALK, WALK_PER_ENTRY = 20.0, 0.006  # the work of a tabu search
+FRESH_WALKS = 0.3  # the share that start from the LP's point, and not from the best one
 REMEMBERED, BLENDED = 30, 4
 FIRST_SHARE, MOST_SHARE, GROWTH = 0.3, 0.9, 1.3
 WORTHWHILE = 1e-4  # a smaller share of the objective is no success
@@ -60,8 +63,13 @@ class Exploration:
             # The others lean on the LP's point, which says little where the relaxation is weak.
             weight = MUTATION_WEIGHT if kind == "mutation" else 1.0
             chosen.append(Heuristic(kind, run, needs_point, True, SET_UP, weight))
+        if has_integers and suits_tabu(problem):
+            entries = len(problem.linear.values) + len(problem.products.row)
+            run = partial(self._judged, partial(self._walk, Tabu(problem, self._rng)))
+            overhead = WALK + WALK_PER_ENTRY * entries
+            chosen.append(Heuristic("tabu", run, True, True, overhead, TABU_WEIGHT))
         descents = {"blend": self._blend, "restart": self._restart, "hop": self._hop}
-        is_compiled, price = not problem.definitions, pivot_price(problem, is_relaxed=False)
+        is_compiled, price = not problem.definitions, pivot_price(problem)
         for name, attempt in descents.items() if is_rugged else ():
             # A descent keeps its integers, and many that are merely rounded seldom fit.
             needs_point = has_integers or name == "hop"
@@ -85,6 +93,13 @@ class Exploration:
         if self._pruner.best == before:
             self._nodes[kind] = nodes if is_exhausted else min(nodes * GROWTH, MOST_NODES)
             self._shares[kind] = min(share * GROWTH, MOST_SHARE) if is_exhausted else share / GROWTH
+
+    def _walk(self, tabu: Tabu, x: Floats) -> None:
+        """The descent gives the real variables their values."""
+        best = self._pruner.point
+        assert best is not None
+        if (found := tabu.search(x if self._rng.random() < FRESH_WALKS else best)) is not None:
+            self._descend_from(found)
 
     def _blend(self, x: Floats) -> None:
         """A mean of LPs' points meets the linear rows, and has few zeros to trap a descent."""

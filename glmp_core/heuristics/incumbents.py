@@ -53,10 +53,10 @@ class Incumbents:
     ) -> None:
         self._search_part = None if is_plain else search_part
         self.lp_price = 1.0  # what an LP of the tree costs; a compiled node loop lowers it
+        self.relaxed_products = len(presolved.problem.products.row)  # in that LP
         self.presolved, self.problem = presolved, without_matrix_forms(presolved.problem)
         self._explored = self.problem
         self._compiled: Descent | None = None
-        self._pivot_price = pivot_price(presolved.problem)
         self._pruner, self._lps, self._is_plain = pruner, lps, is_plain
         self._judge = Judge(presolved, pruner.tolerances)
         self._completion = Completion(self.problem)
@@ -114,7 +114,8 @@ class Incumbents:
         """
         if self._search_part is None:
             return
-        x, prices = point[: self.problem.size], Prices(self.lp_price, self._pivot_price)
+        x = point[: self.problem.size]
+        prices = Prices(self.lp_price, pivot_price(self.problem, self.relaxed_products))
         if (work := prices.work(self._lps)) > FREE_WORK / 10:
             self._exploration.remember(x)
         if work > FREE_WORK:

@@ -18,21 +18,22 @@ SHARE_WITHOUT_POINT = 1.0
 HALVING_WORK = 250.0
 FREE_WORK = 200.0  # a tree that ends within so much pays nothing
 PIVOTS_TIMES_LINES = 20_000  # in one unit of work
-DEAREST_PIVOT = 0.04  # in a large LP, most lines take no part in a pivot
+MOST_LINES, MOST_PLANES = 800, 4000  # in a large LP, most lines take no part in a pivot
 
 
 class Prices(NamedTuple):
     lp: float
     pivot: float
 
-    def work(self, lps: LPContext) -> float:
-        return self.lp * lps.solves + self.pivot * lps.pivots
+    def work(self, lps: LPContext, since: tuple[int, int] = (0, 0)) -> float:
+        """`since` is an earlier count of solves and pivots."""
+        return self.lp * (lps.solves - since[0]) + self.pivot * (lps.pivots - since[1])
 
 
-def pivot_price(problem: Problem, is_relaxed: bool = True) -> float:
-    """By the LP's rows and columns. A product brings about four to a relaxation."""
-    lines = problem.size + problem.row_count + 4 * is_relaxed * len(problem.products.row)
-    return min(lines / PIVOTS_TIMES_LINES, DEAREST_PIVOT)
+def pivot_price(problem: Problem, products: int = 0) -> float:
+    """By an LP's rows and columns, of which each product that it relaxes brings about four."""
+    lines = min(problem.size + problem.row_count, MOST_LINES) + min(4 * products, MOST_PLANES)
+    return lines / PIVOTS_TIMES_LINES
 
 
 @dataclass
@@ -51,14 +52,15 @@ class Heuristic:
 class Portfolio:
     def __init__(self, heuristics: list[Heuristic], lps: LPContext) -> None:
         self._heuristics, self._lps = heuristics, lps
-        self._credit, self._counted = 0.0, FREE_WORK
+        self._credit, self._free, self._counted = 0.0, FREE_WORK, (0, 0)
         self._wasted = HALVING_WORK * (MOST_SHARE / FIRST_SHARE - 1)
 
     def run_if_earned(self, x: Floats, has_point: bool, prices: Prices) -> None:
         """`prices` are those of the tree's LPs."""
         lps, share = self._lps, max(MOST_SHARE / (1 + self._wasted / HALVING_WORK), LEAST_SHARE)
         share = share if has_point else max(share, SHARE_WITHOUT_POINT)
-        self._credit += share * (prices.work(lps) - self._counted)
+        work = prices.work(lps, since=self._counted) - self._free
+        self._credit, self._free = self._credit + share * max(work, 0.0), max(-work, 0.0)
         usable = [h for h in self._heuristics if has_point or not h.needs_point]
         while usable and self._credit > 0:
             chosen = min(
@@ -66,10 +68,10 @@ class Portfolio:
             )
             lp_price = prices.lp if chosen.is_compiled else 1.0
             own = Prices(lp_price, chosen.pivot_price or prices.pivot)
-            before, has_paid = own.work(lps), chosen.run(x)
-            cost = chosen.overhead + own.work(lps) - before
+            before, has_paid = (lps.solves, lps.pivots), chosen.run(x)
+            cost = chosen.overhead + own.work(lps, since=before)
             self._credit -= cost
             chosen.spent += cost
             chosen.successes = chosen.successes * 0.5 ** (cost / HALVING_WORK) + has_paid
             self._wasted = 0.0 if has_paid else self._wasted + cost
-        self._counted = prices.work(lps)
+        self._counted = lps.solves, lps.pivots

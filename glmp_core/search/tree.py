@@ -10,6 +10,7 @@ from glmp_core.heuristics.incumbents import Incumbents
 from glmp_core.lp.backend import Feature
 from glmp_core.lp.solver import LPContext
 from glmp_core.relaxations.base import Relaxation
+from glmp_core.relaxations.envelopes import Envelopes
 from glmp_core.result import Status
 from glmp_core.search.bounding import Bounder
 from glmp_core.search.branching import BranchingRule
@@ -72,6 +73,8 @@ class Tree:
     def run(self, stop_reason: Callable[[], Status | None]) -> Status | None:
         """Work until no node is left, or else return what `stop_reason` gave before some node."""
         self._take_node_loop()
+        if isinstance(self.relaxation, Envelopes):
+            self.incumbents.relaxed_products = self.relaxation.monomials.count
         frontier, pruner, first = self.frontier, self.pruner, self.nodes
         while (node := frontier.next(pruner.cutoff)) is not None:
             is_new = node.solution is None and node.bound < pruner.cutoff
