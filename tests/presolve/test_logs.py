@@ -187,3 +187,25 @@ def test_a_sum_of_ratios_rewrites_products_only_where_it_is_minimised(sense):
     result = m.solve()
     assert result.objective == pytest.approx({"minimize": 8.5, "maximize": 12 + 1 / 3}[sense])
     assert result.method.startswith("curves") == (sense == "minimize")
+
+
+@pytest.mark.parametrize(("weight", "power"), [(1 / 6, 1), (0.3, 1), (1.1, 0.7)])
+def test_decimal_weights_keep_a_product_in_logs(weight, power):
+    """Their product's rounding is on record, and must not make it look like a sum."""
+    m = glmp.Model()
+    x = m.add_variables(7, lb=0, ub=9)
+    m.add_constraint(x.sum() <= 21)
+    m.maximize(math.prod(weight * y**power for y in x))
+    result = m.solve()
+    assert (result.status, result.nodes) == ("optimal", 1) and "mccormick" not in result.method
+    assert result.objective == pytest.approx((weight * 3**power) ** 7)
+
+
+def test_a_weight_that_terms_cancel_to_is_not_taken_as_exact():
+    """As typed the weight is 1e-9, and the row just holds. Its double is 8e-8 of that larger."""
+    m = glmp.Model()
+    x, y, z = m.add_variables(3, lb=1, ub=1e4)
+    product = x * y * z
+    m.add_constraint(1.000000001 * product - product <= 1e3)
+    m.add_constraint(x + y + z >= 3e4)
+    assert m.solve().status != "infeasible"

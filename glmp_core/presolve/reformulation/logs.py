@@ -31,7 +31,7 @@ class Logs:
     def __init__(self, statement: Statement, enclosures: Enclosures, interned: Interned) -> None:
         self._statement, self._enclosures, self._interned = statement, enclosures, interned
         chain, self._row_of_link = chain_of(statement)
-        self._products = PowerProducts(enclosures, interned, chain)
+        self._products = PowerProducts(enclosures, interned, chain, charges_drift=True)
 
     def restate(self) -> None:
         rows, chain = self._statement.rows, self._products.chain
@@ -128,7 +128,7 @@ class Logs:
     def _sole_product(self, terms: Terms) -> PowerProduct | None:
         errors = {key: error for key, error in terms.errors.items() if key}
         term = replace(terms, constant=0.0, errors=errors)
-        return self._products.of(term) if is_one_term(term) else None
+        return self._products.of(term) if self._products.is_term(term) else None
 
     def _has_logs(self, product: PowerProduct, push: int) -> bool:
         """A factor may reach zero only where that is the worst that it can do, or undefined."""

@@ -11,6 +11,8 @@ from glmp_core.presolve.reformulation.enclosures import Enclosures
 from glmp_core.presolve.reformulation.interning import Interned
 from glmp_core.presolve.statement import variable
 
+LARGEST_DRIFT = 1e-13  # a coefficient that is less certain than this came from terms that cancel
+
 
 @dataclass
 class PowerProduct:
@@ -22,6 +24,7 @@ class PowerProduct:
     exponents: list[tuple[float, Terms]] = field(default_factory=list)
     links: list[int] = field(default_factory=list)  # the variables of a chain, outer first
     has_curves: bool = False
+    drift: float = 0.0  # how far the recorded errors of its coefficients can move its log
 
     @property
     def degree(self) -> float:
@@ -31,7 +34,7 @@ class PowerProduct:
     def log_of_coefficient(self) -> float:
         """Each coefficient's own rounding moves its log, as a side's does."""
         error = 4 * EPSILON * (sum(map(abs, self.logs)) + self.degree + len(self.logs) + 1)
-        return rounded(math.fsum(self.logs), error)
+        return rounded(math.fsum(self.logs), error + self.drift)
 
 
 def terms_of(terms: Terms) -> list[Terms]:
@@ -48,22 +51,53 @@ def is_one_term(terms: Terms) -> bool:
     return count == 1 and not (terms.constant or terms.errors or terms.nested_errors)
 
 
+def _drift(terms: Terms) -> float:
+    """How far its coefficient's recorded error can move the log of one term; else infinity."""
+    if not is_one_term(replace(terms, errors={}, nested_errors=())):
+        return math.inf
+    coefficients: dict[object, float] = {(j,): c for j, c in terms.linear.items()}
+    coefficients.update(terms.quadratic.items())
+    coefficients.update((term[1:], term[0]) for term in (*terms.products, *terms.calls))
+    ((own, coefficient),) = coefficients.items()
+    records = [*terms.errors.items(), *((t[1:], t[0]) for t in terms.nested_errors)]
+    return sum(2 * error / abs(coefficient) if key == own else math.inf for key, error in records)
+
+
 class PowerProducts:
-    def __init__(self, enclosures: Enclosures, interned: Interned, chain: dict[int, Terms]) -> None:
-        """`chain` defines the variables that stand for a part of a longer product."""
+    def __init__(
+        self,
+        enclosures: Enclosures,
+        interned: Interned,
+        chain: dict[int, Terms],
+        charges_drift: bool = False,
+    ) -> None:
+        """`chain` defines the variables that stand for a part of a longer product.
+
+        A caller that `charges_drift` takes the coefficient from `log_of_coefficient` alone.
+        """
         self._enclosures, self._interned, self.chain = enclosures, interned, chain
+        self._charges_drift = charges_drift
+
+    def is_term(self, terms: Terms) -> bool:
+        """Decimal weights in a long product leave a record of rounding, and yet one term."""
+        if not (terms.errors or terms.nested_errors):
+            return is_one_term(terms)
+        # A chain's links cannot be substituted under such a record.
+        return self._charges_drift and not self.chain and _drift(terms) < LARGEST_DRIFT
 
     def of(self, term: Terms) -> PowerProduct:
         """The shape alone: `sign` leaves out the signs of the bases."""
         product, stack = PowerProduct(), [(term, 1.0)]
         while stack:
             part, power = stack.pop()
-            found = self._factors(part, power, product) if is_one_term(part) else None
+            found = self._factors(part, power, product) if self.is_term(part) else None
             if found is None:
                 base = self._interned(part)
                 product.powers[base] = product.powers.get(base, 0.0) + power
                 continue
             coefficient, factors = found
+            if part.errors or part.nested_errors:
+                product.drift += abs(power) * _drift(part)
             if coefficient < 0 and power % 2:
                 product.sign = -product.sign
             if abs(coefficient) != 1:
