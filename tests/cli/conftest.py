@@ -77,7 +77,7 @@ def glmp(capsys):
 @pytest.fixture
 def hard_model(glmp):
     """Far too hard to finish, and with a point that is found at once."""
-    assert glmp("generate sum -p 25 -m 10 -n 60 -o hard.glmp").code == 0
+    assert glmp("generate sum -p 25 -m 10 -n 100 -o hard.glmp").code == 0
     return "hard.glmp"
 
 

@@ -23,7 +23,7 @@ def false_claim(typed, result, rival=None):
     if result.status == "optimal" and not _is_closed(result):
         return f"false optimal: the bound is {result.bound!r}, the objective {result.objective!r}"
     for point, excused in _witnesses(typed, result, rival):
-        if not point or math.isnan(value := typed.value(typed.objective, point)):
+        if not point or math.isnan(value := typed.accurate_value(typed.objective, point)):
             continue
         place = ", ".join(f"{name} = {float(v)!r}" for name, v in list(point.items())[:5])
         if result.status == "infeasible":

@@ -24,7 +24,7 @@ def medium():
 
 def hard():
     """Far beyond what any test waits for."""
-    return generate("sum", 16, 10, 40, seed=0).to_model()
+    return generate("sum", 16, 10, 70, seed=0).to_model()
 
 
 def mixed():

@@ -77,7 +77,7 @@ def test_infeasible_and_unbounded_models_say_so(solver):
 
 
 def test_at_a_time_limit_the_best_point_comes_back(solver):
-    m = in_pyomo(generate("sum", 25, 10, 60))
+    m = in_pyomo(generate("sum", 25, 10, 100))
     results = solver.solve(m, options={"time_limit": 2, "backend": "glop"})
     assert (results.solver.termination_condition, results.solver.id) == (Ended.maxIterations, 402)
     assert m.goal() == approx(float(re.search(r"objective (\S+),", results.solver.message)[1]))

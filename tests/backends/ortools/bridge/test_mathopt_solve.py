@@ -30,7 +30,7 @@ def rectangle(sign=1):
 
 def hard_model():
     api = MathOpt()
-    restate(generate("sum", 8, 10, 30).to_model(), api, operator.mul)
+    restate(generate("sum", 10, 10, 40).to_model(), api, operator.mul)
     return api.model
 
 
