@@ -164,10 +164,10 @@ def test_solution_that_cannot_be_saved_is_printed_in_full(glmp, hard_model, monk
         raise glmp_core.FileError("cannot write the file: no space left on device", path)
 
     monkeypatch.setattr(glmp_core, "write_solution", full_disk)
-    Path("middle.sol").write_text("".join(f"x{i} 0.5\n" for i in range(60)))
+    Path("middle.sol").write_text("".join(f"x{i} 0.5\n" for i in range(100)))
     done = glmp(f"solve {hard_model} --start middle.sol --node-limit 0 -o best.sol")
     assert done.code == 2 and "no space left" in done.err
-    assert sum(row[1:2] == ["="] for row in done.rows) == 60
+    assert sum(row[1:2] == ["="] for row in done.rows) == 100
 
 
 @pytest.mark.parametrize(
