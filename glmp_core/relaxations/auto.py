@@ -69,14 +69,14 @@ def alternatives(
 
 def _candidates(problem: Problem, context: BuildContext, has_qcr: bool) -> Iterator[Formulation]:
     spectra = list(spectra_of(problem, context))
-    convex = [part for part in spectra if part.concave_count == 0]
+    convex = [part for part in spectra if part.concave_count == 0 and not _has_concave_rest(part)]
     if 0 < sum(part.concave_count for part in spectra) <= MOST_RIVAL_SQUARES:
         squared, remainders = as_squares(problem, spectra)
         yield Formulation(squared, "spectral", remainders)
     if not has_qcr and (formulation := _convexified(problem, spectra, context, *QCR_RIVAL)):
         yield formulation
     squared, remainders = as_squares(problem, convex)
-    if remainders or all(map(_is_beyond_doubt, spectra)):
+    if remainders or all(_is_beyond_doubt(p) and not _has_concave_rest(p) for p in spectra):
         return
     if len(squared.products.row) <= MOST_RIVAL_PRODUCTS:
         description = "spectral, mccormick" if convex else "mccormick"
@@ -102,6 +102,11 @@ def _convexified(
 def _is_beyond_doubt(part: Spectrum) -> bool:
     """Small blocks may share products with each other and with RLT rows, which squares cannot."""
     return _is_mostly_convex(part) or (_is_low_rank(part) and len(part.block.variables) > 4)
+
+
+def _has_concave_rest(part: Spectrum) -> bool:
+    """Minor eigenvalues may be no rounding, but all that one huge term leaves to decide."""
+    return part.diagonal is not None and bool(part.diagonal.any())
 
 
 def _signature(formulation: Formulation) -> bytes:

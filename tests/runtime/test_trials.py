@@ -51,6 +51,18 @@ def test_a_formulation_that_the_shape_misjudges_is_replaced():
     assert result.objective == pytest.approx(25_000_000_008.75)
 
 
+@pytest.mark.parametrize("partner", [0, 1])
+def test_one_huge_term_does_not_pass_for_a_low_rank(partner):
+    model, weights = Model(), np.triu(np.random.default_rng(0).integers(-9, 10, (12, 12)))
+    weights[0, partner] = 5e6
+    x = model.add_variables(12, lb=0, ub=1)
+    pairs = zip(*weights.nonzero(), strict=True)
+    model.minimize(sum(float(weights[i, j]) * x[i] * x[j] for i, j in pairs))
+    result = solve(model, node_limit=1000)
+    assert result.status is Status.OPTIMAL
+    assert result.objective == pytest.approx(solve(model, relaxation="mccormick").objective)
+
+
 @pytest.mark.parametrize("limit", [5, 12, 20, 30])
 def test_the_nodes_of_all_trees_count_towards_the_limit(limit):
     model, optimum = spin_glass(19, 3)
