@@ -26,6 +26,7 @@ RIDGE = 1e-14  # keeps Newton's equations regular
 FIRST_DAMPING, LEAST_DAMPING = 1e-2, 1e-7
 FEW_CHANGES, VARIABLES_PER_CHANGE = 3, 50
 FAR = 1e3  # in a variable's unit: stands for the distance to a missing end
+LEAST_SPAN = 1e-6  # of a variable's size, as a row of fixed columns needs a start off its side
 DIVERGED = 1e6  # an infeasible program's prices grow without end
 CLEARLY = 100.0  # so many times the accuracy above the cutoff, as the safe bound will be lower
 SIGNS = np.array([[1.0], [-1.0]])  # of the distances from the lower and the upper ends
@@ -130,9 +131,10 @@ class ConvexProgram:
         spans = slopes @ known + 1e-30
         # A column without an end may have to balance any row that it is in.
         needs = np.where(slopes > 0, spans[:, None] / slopes, 0.0).max(axis=0)
-        columns = np.where(widths[:n] < np.inf, known, needs) + 1e-30
+        least = LEAST_SPAN * np.abs(np.clip(0.0, self._lower, self._upper))
+        columns = np.where(widths[:n] < np.inf, known, needs) + least[:n] + 1e-30
         spans = slopes @ columns + 1e-30
-        return np.append(columns, spans[1:]), float(spans[0] / n)
+        return np.append(columns, spans[1:] + least[n:]), float(spans[0] / n)
 
     def _by_path_following(self) -> Iterate:
         n, ends, (units, scale) = self._size, np.array([self._lower, self._upper]), self._scales

@@ -185,6 +185,20 @@ def test_planes_take_over_where_the_convex_program_fails(monkeypatch):
     assert (result.status, result.objective) == (Status.OPTIMAL, pytest.approx(expected))
 
 
+@pytest.mark.parametrize("backend", ["auto", "glop"])
+def test_the_convex_program_copes_with_a_row_of_fixed_variables(backend, monkeypatch):
+    """A square in two functions has a secant's row, and branching fixes its integer."""
+    monkeypatch.setattr(trials, "SCHEDULE", (1e9,) * 4)
+    rng, model = np.random.default_rng(10), Model()
+    x, inside = model.add_variables(16, lb=0, ub=100, integer=True), 100 * rng.integers(0, 2, 16)
+    row, (first, second) = rng.integers(-5, 6, 16), np.tril(rng.integers(-9, 10, (2, 16, 16)))
+    model.add_constraint(row @ x == row @ inside)
+    model.add_constraint(multiplied_out(x, first) <= inside @ first @ inside)
+    model.minimize(multiplied_out(x, second))
+    result = solve(model, backend=backend, node_limit=300)
+    assert result.status is Status.OPTIMAL and result.method.startswith("qcr")
+
+
 @pytest.mark.parametrize("first", ["mccormick", "spectral", "auto"])
 def test_a_saved_search_resumes_with_its_open_nodes(first, tmp_path):
     model = box_qp(24, seed=1)

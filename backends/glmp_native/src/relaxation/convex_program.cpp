@@ -6,6 +6,7 @@ namespace {
 // relaxations/convex_program.py gives the reasons.
 constexpr double ACCURACY = 1e-10, NOISE = 1e-15, TO_BOUNDARY = 0.995, RIDGE = 1e-14, FAR = 1e3;
 constexpr double FIRST_DAMPING = 1e-2, LEAST_DAMPING = 1e-7, DIVERGED = 1e6, CLEARLY = 100;
+constexpr double LEAST_SPAN = 1e-6;
 constexpr int MOST_ACTIVE_SETS = 30, MOST_PATH_STEPS = 50, FEW_CHANGES = 3,
               VARIABLES_PER_CHANGE = 50;
 constexpr int LARGEST_PROGRAM = 40'000;
@@ -77,6 +78,7 @@ void ConvexProgram::find_units() {
       gradient(term.row)[j] += std::abs(half[i]) + term.matrix_row(i)[i] * operand_[j];
     }
   }
+  const auto least = [&](int k) { return LEAST_SPAN * std::abs(ranges_[k].nearest(0)) + 1e-30; };
   Floats& spans = values_;
   context_.kernels.dot_rows(spans.data(), rows_of(slopes, 0), operand_.data());
   for (int j = 0; j < width_; ++j) {
@@ -85,10 +87,10 @@ void ConvexProgram::find_units() {
       const double slope = gradient(row)[j];
       if (slope > 0) operand_[j] = std::max(operand_[j], (spans[row] + 1e-30) / slope);
     }
-    units_[j] = operand_[j] += 1e-30;
+    units_[j] = operand_[j] += least(j);
   }
   context_.kernels.dot_rows(spans.data(), rows_of(slopes, 0), operand_.data());
-  for (int i = 0; i < height_; ++i) units_[width_ + i] = spans[i + 1] + 1e-30;
+  for (int i = 0; i < height_; ++i) units_[width_ + i] = spans[i + 1] + least(width_ + i);
   scale_ = (spans[0] + 1e-30) / width_;
 }
 
