@@ -16,8 +16,8 @@ from benchmarks.report import shifted_geometric_mean
 from benchmarks.tables import markdown, three_digits
 from benchmarks.worker import Worker
 
-TREES = {"sum": (5, 20, 100), "positive": (22, 20, 50), "constrained": (3, 20, 60)}
-LEAST_NODES, LEAST_NODES_OF_A_FILE = 500, 100  # with either backend
+TREES = {"sum": (5, 20, 100), "positive": (22, 40, 80), "constrained": (3, 20, 60)}
+LEAST_NODES = 100  # with either backend
 SHIFT = 0.01
 
 Pair = tuple[Outcome, Outcome]  # by default, and on GLOP
@@ -31,9 +31,9 @@ def measure(problem: Generated | Entry, time_limit: float) -> Pair:
     return solver.solve(model, time_limit), solver.solve(model, time_limit, "glop")
 
 
-def row(name: str, pairs: Iterable[Pair], least_nodes: int, time_limit: float) -> list[str]:
-    trees = [pair for pair in pairs if max(outcome.nodes for outcome in pair) >= least_nodes]
-    cells, means = [f"{name}, from {least_nodes} nodes", str(len(trees))], []
+def row(name: str, pairs: Iterable[Pair], time_limit: float) -> list[str]:
+    trees = [pair for pair in pairs if max(outcome.nodes for outcome in pair) >= LEAST_NODES]
+    cells, means = [f"{name}, from {LEAST_NODES} nodes", str(len(trees))], []
     if not trees:
         return cells + ["-"] * 5
     for outcomes in zip(*trees, strict=True):
@@ -69,15 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             for problems in sets.values()
             for problem in problems
         }
-    rows = [
-        row(
-            name,
-            (pairs[p] for p in problems),
-            LEAST_NODES_OF_A_FILE if name == "files" else LEAST_NODES,
-            limit,
-        )
-        for name, problems in sets.items()
-    ]
+    rows = [row(name, (pairs[p] for p in problems), limit) for name, problems in sets.items()]
     header = ["", "problems", "default, s", "nodes", "glop, s", "nodes", "glop / default"]
     failures = [
         f"FAILED on {problem.name}: {dispute}"
