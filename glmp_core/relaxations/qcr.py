@@ -77,7 +77,7 @@ def _convexified(block: Block, context: BuildContext) -> Spectrum | None:
         matrix = matrix + (rows.T * shares) @ rows
         noise += EPSILON * (32 + len(sides)) * float(shares @ (rows**2).sum(axis=1))
         slopes = block.sense * _rows(block, np.arange(problem.row_count) == block.row)[0] * units
-        # On the equations the linear part adds a constant, and it keeps their squares small.
+        # D is fitted to (a x - b)^2, which equals (a x)^2 - b^2 wherever a x = b.
         slopes -= 2 * (shares * problem.row_upper[is_equation]) @ rows
         weights = _diagonal(block, matrix, slopes, units, context)
     lower, upper = problem.lower[variables] / units, problem.upper[variables] / units

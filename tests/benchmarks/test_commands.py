@@ -135,7 +135,7 @@ def test_the_backends_are_compared_on_trees_only():
         (Outcome("optimal", nodes=90, seconds=0.5), Outcome("time_limit", nodes=110, seconds=9.0)),
         (Outcome("optimal", nodes=99, seconds=1.0), Outcome("optimal", nodes=99, seconds=1.0)),
     ]
-    assert backends.row("files", pairs, 100, 8.0)[1:] == ["1", "0.5", "90", "8 (0)", "110", "16"]
+    assert backends.row("files", pairs, 8.0)[1:] == ["1", "0.5", "90", "8 (0)", "110", "16"]
 
 
 def test_a_page_gets_the_output_of_the_chosen_commands(tmp_path):

@@ -31,7 +31,7 @@ def switches(problem: Problem) -> Switches:
     is_binary = problem.integer & (upper - lower == 1)
     rows = np.flatnonzero(problem.is_linear_row & (problem.linear.row_sizes == 2))
     pairs = problem.linear.take_rows(rows)
-    # Each row in both orders, and then with both sides.
+    # A row's two entries are neighbours, so entry ^ 1 is the other. Each side counts apart.
     own = np.flatnonzero(is_squared[pairs.columns] & ~is_binary[pairs.columns])
     own = own[is_binary[pairs.columns[own ^ 1]]]
     sides = np.append(problem.row_upper[rows[own // 2]], -problem.row_lower[rows[own // 2]])
