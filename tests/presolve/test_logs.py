@@ -209,3 +209,15 @@ def test_a_weight_that_terms_cancel_to_is_not_taken_as_exact():
     m.add_constraint(1.000000001 * product - product <= 1e3)
     m.add_constraint(x + y + z >= 3e4)
     assert m.solve().status != "infeasible"
+
+
+def test_a_link_that_a_bound_uses_again_stays_a_variable():
+    """The objective keeps 1 / u as a factor, and the bound on v repeats it in a row."""
+    m = glmp.Model()
+    a, b, c = m.add_variables(3, lb=1, ub=2)
+    u, v = m.add_variable(0, 50), m.add_variable(0, 0.5)
+    m.add_constraint(u == (a + 1) * (b + 1))
+    m.add_constraint(v == (c + 1) / u)
+    m.minimize((a + b + 1) / v)
+    result = m.solve()
+    assert (result.status, result.objective) == ("optimal", pytest.approx(6, rel=1e-5))

@@ -180,6 +180,9 @@ class Logs:
             statement.lower[link] = statement.upper[link] = 0.0
             if lower > -math.inf or upper < math.inf:
                 statement.rows.append(Row(value, lower, upper))
+                # A link that is left inside now has two uses, so it must stay a variable.
+                for j in (j for part in value.walk() for j in variables_of(part)):
+                    chain.pop(j, None)
 
 
 def _is_long(product: PowerProduct) -> bool:
