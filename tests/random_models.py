@@ -208,3 +208,17 @@ def _improves_with_the_box(case):
     if near is None or far is None:
         return False
     return (far - near if case.maximizing else near - far) > 1
+
+
+def both_loops_against_scip(cases, node_limits, method):
+    """The faults, and how many solves ended with this method, and how many with a proof."""
+    faults, used, proved = [], 0, 0
+    for seed, case in enumerate(cases):
+        peer = case.solve_by_scip(seconds=0.3)
+        for backend, limit in zip(("auto", "glop"), node_limits, strict=True):
+            result = case.to_model().solve(backend=backend, node_limit=limit)
+            if fault := disagreement(case, result, peer):
+                faults.append(f"seed {seed}, {backend}: {fault}")
+            used += method in result.method
+            proved += result.status.value in ("optimal", "infeasible")
+    return faults, used, proved

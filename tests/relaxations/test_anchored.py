@@ -19,7 +19,7 @@ from glmp_core.relaxations import auto, convex_program
 from glmp_core.relaxations.base import BuildContext
 from glmp_core.relaxations.concave_parts import split_spectra
 from glmp_core.relaxations.spectral import spectra_of
-from random_models import Function, RandomModel, disagreement
+from random_models import Function, RandomModel, both_loops_against_scip
 
 CASES = int(os.environ.get("GLMP_DIFFERENTIAL_CASES", "20"))
 
@@ -98,16 +98,8 @@ def mostly_convex(seed):
 
 
 def test_both_loops_give_the_answers_of_scip(small_is_large):
-    faults, anchored, proved = [], 0, 0
-    for seed in range(CASES):
-        case = mostly_convex(seed)
-        peer = case.solve_by_scip(seconds=0.3)
-        for backend, limit in (("auto", 2000), ("glop", 100)):
-            result = solve(case.to_model(), backend=backend, node_limit=limit)
-            if fault := disagreement(case, result, peer):
-                faults.append(f"seed {seed}, {backend}: {fault}")
-            anchored += "qp" in result.method
-            proved += result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    cases = map(mostly_convex, range(CASES))
+    faults, anchored, proved = both_loops_against_scip(cases, (2000, 100), "qp")
     assert not faults, "\n".join(faults)
     assert anchored >= 1.4 * CASES and proved >= 1.8 * CASES
 

@@ -19,7 +19,7 @@ from glmp_core.relaxations import auto, convex_program, qcr
 from glmp_core.relaxations.base import BuildContext
 from glmp_core.relaxations.shor import weights_of_squares
 from glmp_core.runtime import trials
-from random_models import Function, RandomModel, disagreement
+from random_models import Function, RandomModel, both_loops_against_scip
 
 CASES = int(os.environ.get("GLMP_DIFFERENTIAL_CASES", "12"))
 
@@ -142,16 +142,8 @@ def dense(seed):
 
 def test_both_loops_give_the_answers_of_scip(monkeypatch):
     monkeypatch.setattr(auto, "QCR_FIRST", (2, 2.0))
-    faults, convexified, proved = [], 0, 0
-    for seed in range(CASES):
-        case = dense(seed)
-        peer = case.solve_by_scip(seconds=0.3)
-        for backend, limit in (("auto", 3000), ("glop", 60)):
-            result = solve(case.to_model(), backend=backend, node_limit=limit)
-            if fault := disagreement(case, result, peer):
-                faults.append(f"seed {seed}, {backend}: {fault}")
-            convexified += "qcr" in result.method
-            proved += result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    cases = map(dense, range(CASES))
+    faults, convexified, proved = both_loops_against_scip(cases, (3000, 60), "qcr")
     assert not faults, "\n".join(faults)
     assert convexified >= 1.4 * CASES and proved >= 1.3 * CASES
 

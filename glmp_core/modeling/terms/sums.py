@@ -60,12 +60,12 @@ class Sum(Tally):
                     self.fold(totals, weight, {key: term[0]}, rounding)
         if terms.errors or terms.nested_errors:
             size = abs(weight) + error_of(weight)
-            for key, error in _recorded(terms) if size else ():
+            for key, error in recorded_errors(terms) if size else ():
                 self._carry(key, size * error)
 
     def add_remains(self, factor: Terms, other: Terms) -> None:
         """Charge for the terms of a factor that came out as zero, times the other factor."""
-        for key, error in _recorded(factor):
+        for key, error in recorded_errors(factor):
             if _holds(factor, key) or not (other.degree or other.constant):
                 continue
             if other.degree == 0:
@@ -125,7 +125,7 @@ def constant(number: float) -> Terms:
     return total.terms()
 
 
-def _recorded(terms: Terms) -> list[tuple[tuple[Any, ...], float]]:
+def recorded_errors(terms: Terms) -> list[tuple[tuple[Any, ...], float]]:
     """All recorded errors by key: that of `errors`, or a nested term without its coefficient."""
     return [*terms.errors.items(), *((term[1:], term[0]) for term in terms.nested_errors)]
 

@@ -7,6 +7,7 @@ from glmp_core.arrays import EPSILON
 from glmp_core.modeling.curves import Exp, Power
 from glmp_core.modeling.terms import Terms, weighted_sum
 from glmp_core.modeling.terms.rounding import rounded
+from glmp_core.modeling.terms.sums import recorded_errors
 from glmp_core.presolve.reformulation.enclosures import Enclosures
 from glmp_core.presolve.reformulation.interning import Interned
 from glmp_core.presolve.statement import variable
@@ -59,7 +60,7 @@ def _drift(terms: Terms) -> float:
     coefficients.update(terms.quadratic.items())
     coefficients.update((term[1:], term[0]) for term in (*terms.products, *terms.calls))
     ((own, coefficient),) = coefficients.items()
-    records = [*terms.errors.items(), *((t[1:], t[0]) for t in terms.nested_errors)]
+    records = recorded_errors(terms)
     return sum(2 * error / abs(coefficient) if key == own else math.inf for key, error in records)
 
 
